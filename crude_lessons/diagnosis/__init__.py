@@ -1,0 +1,1 @@
+"""Why a plant has no schedule, in the plant's own words."""

@@ -1,0 +1,47 @@
+"""Show an object as tables in a notebook and as text elsewhere."""
+
+from html import escape
+
+import pandas as pd
+
+
+def _number(value: float) -> str:
+    return f"{value:.7g}"
+
+
+def html_text(text: str) -> str:
+    """Wrap text so that neither the browser nor Jupyter's MathJax reads anything into it."""
+    return _no_math(f'<p style="white-space: pre-wrap">{escape(text)}</p>')
+
+
+def html_table(table: pd.DataFrame) -> str:
+    """Render a table with every name as plain text."""
+    numbered = isinstance(table.index, pd.RangeIndex)
+    return _no_math(table.to_html(index=not numbered, na_rep="", float_format=_number, border=0))
+
+
+def _no_math(html: str) -> str:
+    return f'<div class="tex2jax_ignore mathjax_ignore">{html}</div>'
+
+
+class Tabular:
+    """A headline and some titled tables."""
+
+    def _headline(self) -> str:
+        raise NotImplementedError
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Return the tables that are shown, by title."""
+        return {}
+
+    def __repr__(self) -> str:
+        parts = [self._headline()]
+        for title, table in self.tables().items():
+            numbered = isinstance(table.index, pd.RangeIndex)
+            text = table.to_string(index=not numbered, na_rep="", float_format=_number)
+            parts.append(f"{title}\n{text}")
+        return "\n\n".join(parts)
+
+    def _repr_html_(self) -> str:
+        tables = (f"<b>{escape(title)}</b>{html_table(t)}" for title, t in self.tables().items())
+        return html_text(self._headline()) + "".join(tables)

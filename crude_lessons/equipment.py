@@ -1,0 +1,77 @@
+"""The parts of a plant. Units: days, Mbbl (thousand barrels), Mbbl/day and $/bbl."""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from frozendict import frozendict
+
+from .fields import STRICT, Amount, Named, Number, Range
+
+Kind = Literal["unloading", "transfer", "distillation"]
+
+
+class _Part:
+    __pydantic_config__ = STRICT
+
+
+@dataclass(frozen=True, kw_only=True)
+class Crude(_Part):
+    """A crude oil: what a distilled barrel earns, and properties that blend linearly."""
+
+    margin: Number
+    properties: Named[Number] = field(default_factory=frozendict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Vessel(_Part):
+    """A ship that unloads its whole cargo in one go, once it has arrived."""
+
+    arrival: Amount
+    cargo: Named[Amount]
+
+    @property
+    def volume(self) -> float:
+        return sum(self.cargo.values())
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tank(_Part):
+    """A perfectly mixed tank whose level must stay within `capacity`."""
+
+    capacity: Range[Amount]
+    initial: Named[Amount] = field(default_factory=frozendict)
+
+    @property
+    def volume(self) -> float:
+        return sum(self.initial.values())
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChargingTank(Tank):
+    """A tank that must send the CDUs its `demand`, with each property within `spec`."""
+
+    demand: Range[Amount]
+    spec: Named[Range[Number]] = field(default_factory=frozendict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class FlowRates(_Part):
+    """The slowest and fastest flow of each kind of operation."""
+
+    unloading: Range[Amount]
+    transfer: Range[Amount]
+    distillation: Range[Amount]
+
+    def of(self, kind: Kind) -> tuple[float, float]:
+        rates: tuple[float, float] = getattr(self, kind)
+        return rates
+
+
+class Pipe(NamedTuple):
+    """A connection, and so an operation that may run several times."""
+
+    source: str
+    target: str
+
+    def __str__(self) -> str:
+        return f"{self.source} → {self.target}"

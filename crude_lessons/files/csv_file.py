@@ -1,0 +1,138 @@
+"""Schedules as CSV: written plainly, and read as spreadsheets save them."""
+
+import csv
+import re
+from io import StringIO
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..errors import InputError
+from .text import FORMAT_VERSION, check_readable, check_version, read_text, write_atomically
+
+COLUMNS = ("source", "target", "start", "end", "volume")
+PLANNED = "planned:"  # followed by a crude's name
+
+_UNITS = {"start": ("day", "days", "d"), "end": ("day", "days", "d"), "volume": ("mbbl",)}
+_SYNONYMS = {"from": "source", "to": "target"}
+_FORMULA = ("=", "+", "-", "@", "'")  # a spreadsheet would run these; an apostrophe stops it
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1.250: a quarter more than 1, or than 1000?
+
+Row = dict[str, str]
+
+
+def column_name(heading: str) -> str | None:
+    """Recognise a heading in any case, with or without its unit; None for any other column."""
+    heading = heading.strip()
+    if heading.lower().startswith(PLANNED):
+        return PLANNED + heading[len(PLANNED) :].strip()
+    name, _, unit = heading.lower().replace("[", "(").rstrip("])").partition("(")
+    name = _SYNONYMS.get(name.strip(), name.strip())
+    if unit and unit not in _UNITS.get(name, ()):
+        return None
+    return name if name in (*COLUMNS, "slot") else None
+
+
+def write_csv(path: str | PathLike[str], table: pd.DataFrame) -> None:
+    """Save a schedule's table, with the byte-order mark that tells Excel it is UTF-8."""
+    table = table.assign(format_version=FORMAT_VERSION)
+    for end in ("source", "target"):
+        table[end] = ["'" + name if name.startswith(_FORMULA) else name for name in table[end]]
+    write_atomically(path, table.to_csv(index=False, lineterminator="\n").encode("utf-8-sig"))
+
+
+def read_csv(path: Path, encoding: str | None, decimal: str | None) -> dict[int, dict[str, Any]]:
+    """Return each operation's cells by column name, keyed by its line in the file."""
+    delimiter, headings, lines = _find_table(read_text(path, encoding))
+    width = max(i for i, heading in enumerate(headings, 1) if heading)
+    rows: dict[int, Row] = {}
+    for line, cells in lines.items():
+        if any(cells[width:]):
+            problem = "there are more cells than headings. Put a cell with a comma in quotes."
+            raise InputError(problem, line=line)
+        rows[line] = {}
+        for heading, cell in zip(headings, cells, strict=False):
+            if cell and re.fullmatch("format.version", heading.lower()):
+                check_version(cell, line)
+            if cell and (name := column_name(heading)):
+                check_readable(name, (), line)
+                check_readable(cell, (name,), line)
+                rows[line][name] = cell
+    decimal = decimal or _decimal_mark(rows, delimiter)
+    return {
+        line: {k: _value(k, cell, decimal, line) for k, cell in row.items()}
+        for line, row in rows.items()
+    }
+
+
+def _find_table(text: str) -> tuple[str, list[str], dict[int, list[str]]]:
+    """The delimiter is the one that reveals the headings; lines above them are a title."""
+    nearest: tuple[int | None, list[str]] = (None, list(COLUMNS))
+    lines = text.split("\n")
+    for first, candidate in enumerate(lines[:50]):
+        for delimiter in ",;\t|":
+            headings = next(iter(_split(candidate, delimiter, first, strict=False).values()), [])
+            names = [name for heading in headings if (name := column_name(heading))]
+            missing = [name for name in COLUMNS if name not in names]
+            if len(missing) < len(nearest[1]):
+                nearest = (first + 1, missing)
+            if missing:
+                continue
+            if len(set(names)) < len(names):
+                raise InputError("a column is repeated. Remove one.", line=first + 1)
+            body = _split("\n".join(lines[first + 1 :]), delimiter, first + 1, strict=True)
+            return delimiter, headings, body
+    raise InputError(
+        f"found no column {' or '.join(map(repr, nearest[1]))}. "
+        "The headings are source, target, start (day), end (day) and volume (Mbbl).",
+        line=nearest[0],
+    )
+
+
+def _split(text: str, delimiter: str, offset: int, *, strict: bool) -> dict[int, list[str]]:
+    reader = csv.reader(StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
+    rows = {}
+    try:
+        for row in reader:
+            rows[offset + reader.line_num] = [cell.strip() for cell in row]
+    except csv.Error as error:
+        problem = f"this is not valid CSV ({error}). Check its quotation marks."
+        raise InputError(problem, line=offset + reader.line_num) from None
+    return {line: cells for line, cells in rows.items() if any(cells)}
+
+
+def _decimal_mark(rows: dict[int, Row], delimiter: str) -> str:
+    """Take the decimal mark from the numbers that can only be read one way."""
+    marked = [
+        (line, name, cell)
+        for line, row in rows.items()
+        for name, cell in row.items()
+        if name not in ("source", "target") and re.search(r"\d[.,]|[.,]\d", cell)
+    ]
+    for _, _, cell in marked:
+        if not _GROUPED.fullmatch(cell):
+            return "," if cell.rfind(",") > cell.rfind(".") else "."
+    for line, name, cell in marked:
+        if "," in cell or delimiter != ",":
+            raise InputError(
+                f"{cell} is ambiguous: its mark may be decimal or separate thousands. "
+                "Pass decimal='.' or decimal=',' to say which is the decimal mark.",
+                (name,),
+                line=line,
+            )
+    return "."
+
+
+def _value(name: str, cell: str, decimal: str, line: int) -> str:
+    if name in ("source", "target"):
+        return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA) else cell
+    other = "," if decimal == "." else "."
+    separator = rf"[{other}\s'\N{{RIGHT SINGLE QUOTATION MARK}}]"
+    if re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}({separator}\d{{3}})+([{decimal}]\d*)?", cell):
+        cell = re.sub(separator, "", cell)
+    if other in cell:
+        problem = f"{cell!r} does not use {decimal!r} as its decimal mark. Use one mark throughout."
+        raise InputError(problem, (name,), line=line)
+    return cell.replace(decimal, ".")

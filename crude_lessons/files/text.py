@@ -1,0 +1,95 @@
+"""Text files: read as people save them, and written whole or not at all."""
+
+import codecs
+import os
+import re
+import shutil
+import unicodedata
+from os import PathLike
+from pathlib import Path
+from uuid import uuid4
+
+from ..errors import InputError, Location
+
+FORMAT_VERSION = 1
+MAX_FILE_BYTES = 1_000_000
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+def read_text(path: Path, encoding: str | None) -> str:
+    """Decode a file. Bad bytes are left to `check_readable`: in a comment they are harmless."""
+    try:
+        with path.open("rb") as file:
+            raw = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"the file cannot be read: {error.strerror}.") from None
+    if len(raw) > MAX_FILE_BYTES:
+        raise InputError(f"the file is over the limit of {MAX_FILE_BYTES:,} bytes.")
+    if raw.startswith(b"PK\x03\x04"):
+        raise InputError("this is a workbook or a zip archive. Save it as CSV or plain text.")
+    try:
+        text = raw.decode(encoding or _detect_encoding(raw), errors="replace")
+    except LookupError:
+        raise InputError(f"unknown encoding {encoding!r}. Try 'utf-8' or 'cp1252'.") from None
+    text = re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError("this is not a text file. Save it as UTF-8 text.")
+    return unicodedata.normalize("NFC", text)
+
+
+def _detect_encoding(raw: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return encoding
+    # With no mark, the zero bytes around the first letter give a wide encoding away.
+    wide = {b"x000": "utf-32-le", b"000x": "utf-32-be", b"x0x0": "utf-16-le", b"0x0x": "utf-16-be"}
+    return wide.get(b"".join(b"x" if byte else b"0" for byte in raw[:4]), "utf-8")
+
+
+def check_readable(value: str, field: Location, line: int) -> None:
+    """Refuse to guess a legacy code page where the guess would change a name."""
+    if "\N{REPLACEMENT CHARACTER}" in value:
+        raise InputError(
+            f"{value!r} is not UTF-8, and the file does not say which encoding it uses. "
+            "Save it as UTF-8, or name the encoding, for example encoding='cp1252'.",
+            field,
+            line=line,
+        )
+
+
+def check_version(version: object, line: int | None) -> None:
+    """Refuse a format that this release does not know."""
+    if str(version) not in (f"{FORMAT_VERSION}", f"{FORMAT_VERSION}.0"):
+        raise InputError(
+            f"this release reads format version {FORMAT_VERSION}, not {version!r}. "
+            "Correct the number, or upgrade crude-lessons.",
+            ("format_version",),
+            line=line,
+        )
+
+
+def write_atomically(path: str | PathLike[str], content: bytes) -> None:
+    """Write beside the target and then swap, so that a failure leaves the old file as it was."""
+    target = Path(os.path.realpath(Path(path).expanduser()))
+    if len(content) > MAX_FILE_BYTES:
+        raise ValueError(f"Not saved: a file over {MAX_FILE_BYTES:,} bytes could not be read back.")
+    draft = target.with_name(f".{uuid4().hex}.tmp")
+    try:
+        with draft.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.is_file():
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+    except OSError as error:  # name the user's file, not the draft
+        raise OSError(error.errno, error.strerror or str(error), os.fspath(path)) from None
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,153 @@
+"""YAML in and out. Every scalar is read as text, so a tank may be called `no` or `007`."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from io import StringIO
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML, events
+from ruamel.yaml.error import YAMLError
+from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
+
+from ..errors import InputError, Location
+from ..fields import COMMA_HINT
+from .text import FORMAT_VERSION, check_readable, check_version, read_text, write_atomically
+
+MAX_DEPTH = 20
+MAX_VALUES = 200_000  # after aliases are expanded
+
+_MAY_BE_NULL = ("vessels", "storage_tanks", "initial", "spec", "properties", "operations", "slot")
+
+
+@contextmanager
+def read_yaml(path: Path, encoding: str | None, error_type: type[InputError]) -> Iterator[Any]:
+    """Give a file's data; an `InputError` raised about that data gains the file and the line."""
+    lines: dict[Location, int] = {}
+    try:
+        data = _convert(_compose(read_text(path, encoding)), (), lines)
+        if not isinstance(data, dict):
+            raise InputError("expected entries written as 'name: value', one to a line.", line=1)
+        check_version(data.pop("format_version", FORMAT_VERSION), lines.get(("format_version",)))
+        yield data
+    except InputError as error:
+        where = error.field
+        while where and where not in lines:  # something missing is reported at its parent
+            where = where[:-1]
+        raise error_type(
+            error.problem, error.field, str(path), error.line or lines.get(where)
+        ) from None
+
+
+def write_yaml(path: str | PathLike[str], data: dict[str, Any]) -> None:
+    """Save plain data under the current format version."""
+    yaml, text = YAML(typ="safe", pure=True), StringIO()
+    yaml.representer.sort_base_mapping_type_on_output = False
+    yaml.width = 4096
+    yaml.dump({"format_version": FORMAT_VERSION, **data}, text)
+    write_atomically(path, text.getvalue().encode())
+
+
+def _compose(text: str) -> Node:
+    # Text pasted from a web page or a word processor is indented with no-break spaces.
+    text = "\n".join(line.rstrip() for line in text.replace("\xa0", " ").split("\n"))
+    try:
+        _check_limits(text)
+        yaml = YAML(typ="base", pure=True)
+        yaml.composer.warn_double_anchors = False
+        root: Node | None = yaml.compose(text)
+    except YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        line = mark.line + 1 if mark else text.count("\n", 0, getattr(error, "position", 0)) + 1
+        problem = getattr(error, "problem", None) or getattr(error, "reason", "")
+        opened = getattr(error, "context_mark", None)
+        since = f" from line {opened.line + 1} on" if opened and opened.line + 1 < line else ""
+        hint = f"Check the indentation, colons and brackets{since}."
+        if "\t" in text.split("\n")[min(line - 1, text.count("\n"))]:
+            hint = "Use spaces, not tabs."
+        raise InputError(f"this is not valid YAML ({problem}). {hint}", line=line) from None
+    if root is None:
+        raise InputError("the file is empty.", line=1)
+    return root
+
+
+def _check_limits(text: str) -> None:
+    """Count depth and size on the stream of events, before anything is expanded."""
+    values = 0
+    anchors: dict[str, tuple[int, int]] = {}  # how many values and levels each stands for
+    unclosed: list[list[Any]] = []  # anchor, values before it, levels inside it
+    for event in YAML(typ="base", pure=True).parse(text):
+        line, levels = event.start_mark.line + 1, 0
+        if isinstance(event, events.AliasEvent):
+            if event.anchor not in anchors:
+                raise InputError(
+                    f"*{event.anchor} refers to no finished anchor. If it is a name, put it in "
+                    "quotes.",
+                    line=line,
+                )
+            size, levels = anchors[event.anchor]
+            values += size
+        elif isinstance(event, events.ScalarEvent):
+            anchors[event.anchor] = (1, 0)
+            values += 1
+        elif isinstance(event, events.CollectionStartEvent):
+            anchors.pop(event.anchor, None)
+            unclosed.append([event.anchor, values, 0])
+            values += 1
+        elif isinstance(event, events.CollectionEndEvent):
+            anchor, before, inside = unclosed.pop()
+            levels = inside + 1
+            anchors[anchor] = (values - before, levels)
+        if unclosed:
+            unclosed[-1][2] = max(unclosed[-1][2], levels)
+        if len(unclosed) + levels > MAX_DEPTH:
+            raise InputError(f"the nesting is over the limit of {MAX_DEPTH} levels.", line=line)
+        if values > MAX_VALUES:
+            raise InputError(
+                f"with aliases expanded, the file is over the limit of {MAX_VALUES:,} values.",
+                line=line,
+            )
+
+
+def _convert(node: Node, where: Location, lines: dict[Location, int]) -> Any:
+    line = lines.setdefault(where, node.start_mark.line + 1)
+    if isinstance(node, ScalarNode):
+        check_readable(node.value, where, line)
+        null = (
+            node.value in ("~", "null", "Null", "NULL")
+            and bool(where)
+            and where[-1] in _MAY_BE_NULL
+        )
+        return None if not node.style and (null or not node.value) else node.value
+    if not isinstance(node, MappingNode):
+        return [_convert(item, (*where, i), lines) for i, item in enumerate(node.value)]
+    entries: dict[str, Any] = {}
+    inherited: dict[str, Any] = {}
+    for key_node, value_node in node.value:
+        line = key_node.start_mark.line + 1
+        if not isinstance(key_node, ScalarNode):
+            raise InputError("a key must be a plain name. Put it in quotes.", where, line=line)
+        key = key_node.value.strip()
+        check_readable(key, where, line)
+        if key in entries:
+            problem = f"this is repeated from line {lines[*where, key]}. Remove or rename one."
+            raise InputError(problem, (*where, key), line=line)
+        if key == "<<" and not key_node.style:  # YAML's merge key
+            for parent in (
+                value_node.value if isinstance(value_node, SequenceNode) else [value_node]
+            ):
+                if not isinstance(parent, MappingNode):
+                    raise InputError("'<<' can only merge 'name: value' entries.", where, line=line)
+                inherited = _convert(parent, where, {}) | inherited
+            continue
+        lines[*where, key] = line
+        entries[key] = _convert(value_node, (*where, key), lines)
+        if node.flow_style and entries[key] is None:
+            if key.replace(".", "").isdigit():
+                raise InputError(
+                    f"a comma splits a number before {key}. {COMMA_HINT}", where, line=line
+                )
+            if ":" in key:
+                raise InputError(f"{key!r} needs a space after its colon.", where, line=line)
+    return inherited | entries

@@ -1,0 +1,1 @@
+"""Ways to turn the model into a schedule, one to a file."""

@@ -1,0 +1,44 @@
+"""Choose the number of slots by growing it while that pays."""
+
+from dataclasses import replace
+from math import inf
+
+from ..model.build import fits
+from ..model.plan import Plan
+from .auto import one_pass
+from .search import OPTIMAL_GAP, Search
+
+PATIENCE = 1500  # nodes; a count that is only being tried gets fewer than one that was asked for
+
+
+def grow(searches: list[Search]) -> None:
+    """Search with one more slot each time, until a slot more gains nothing. Appends each search.
+
+    Each starts from the best schedule so far, which also fits in more slots.
+    """
+    search = searches[-1]
+    clock, most_without_schedule = search.clock, 2 * search.slots + 2
+    while True:
+        before = search.best
+        with clock.at_most(clock.remaining * (0.7 if before else 0.4)):  # leave time for more slots
+            one_pass(search, PATIENCE)
+        hopeless = not search.best and search.slots >= most_without_schedule
+        if hopeless or (before and most_useful(searches) is not search):
+            return
+        if not clock.remaining or not fits(search.plant, search.slots + 1, search.formulation):
+            return
+        search = replace(search, slots=search.slots + 1, bound=inf)
+        searches.append(search)
+
+
+def most_useful(searches: list[Search]) -> Search:
+    """Return the search with the fewest slots that has the best margin, or else the last."""
+    if (best := searches[-1].best) is None:
+        return searches[-1]
+    enough = best.margin - OPTIMAL_GAP * abs(best.margin)
+    return next(search for search in searches if search.best and search.best.margin >= enough)
+
+
+def sos_slots(plan: Plan) -> int:
+    """Return how many SOS slots are enough for a MOS plan."""
+    return int(plan.used.sum())

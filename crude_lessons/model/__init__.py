@@ -1,0 +1,1 @@
+"""The priority-slot model in cvxpy, with one function per constraint family."""

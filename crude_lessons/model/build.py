@@ -1,0 +1,138 @@
+"""The whole priority-slot model, as a table of contents."""
+
+from collections.abc import Callable, Iterable
+from numbers import Integral
+
+from ..errors import suggest
+from ..plant import Plant
+from ..topology import pipes_by_unit
+from . import constraints as shared
+from . import mixing_cuts, search_cuts, sequencing
+from .constraints import Constraints
+from .network import Network
+from .variables import Variables
+
+Family = Callable[[Variables], Constraints]
+
+SHARED: tuple[Family, ...] = (
+    shared.vessels_arrive_first,
+    shared.within_horizon,
+    shared.vessels_unload_once,
+    shared.distillation_runs,
+    shared.vessels_unload_in_order,
+    shared.cdus_never_stop,
+    shared.volume_bounds,
+    shared.material_balance,
+    shared.flow_rates,
+    shared.feeds_on_spec,
+    shared.tank_capacity,
+    shared.crude_inventory,
+    shared.demand,
+)
+SEQUENCING: dict[str, tuple[Family, ...]] = {
+    "sos": (sequencing.one_operation_per_slot, sequencing.pairs_do_not_overlap),
+    "mos": (sequencing.cliques_do_not_overlap, sequencing.earliest_slot),
+}
+_SEARCH: tuple[Family, ...] = (
+    search_cuts.first_feed,
+    search_cuts.no_idle_transfers,
+    search_cuts.feeds_back_to_back,
+    search_cuts.fill_before_feed,
+    search_cuts.run_counts,
+)
+_MIXING: tuple[Family, ...] = (
+    mixing_cuts.rest_on_spec,
+    mixing_cuts.known_composition,
+    mixing_cuts.initial_share,
+    mixing_cuts.washout,
+)
+SEARCH_CUTS = tuple(cut.__name__ for cut in _SEARCH)
+MIXING_CUTS = tuple(cut.__name__ for cut in _MIXING)
+# These choose one among the MOS sequences that describe the same schedule.
+SYMMETRY = ("earliest_slot", "first_feed", "no_idle_transfers")
+
+MAX_SLOTS = 200
+MAX_SIZE = 1_000_000
+
+
+class Model(Variables):
+    """The MILP relaxation: its variables, its `objective` and its constraint `families` by name."""
+
+    def __init__(self, net: Network, slots: int, formulation: str, cuts: Iterable[str]) -> None:
+        super().__init__(net, slots)
+        self.formulation = formulation
+        names = set(cuts) - set(SYMMETRY if formulation == "sos" else ())
+        chosen = [cut for cut in (*_SEARCH, *_MIXING) if cut.__name__ in names]
+        self.objective = shared.gross_margin(self)
+        self.families = {
+            family.__name__: family(self) for family in (*SHARED, *SEQUENCING[formulation], *chosen)
+        }
+
+    @property
+    def constraints(self) -> Constraints:
+        """Every family's constraints in one list, as `cvxpy.Problem` takes them."""
+        return [constraint for family in self.families.values() for constraint in family]
+
+
+def build_model(
+    plant: Plant, slots: int, formulation: str = "mos", cuts: bool | Iterable[str] = False
+) -> Model:
+    """Build the MILP relaxation; by default the plain one, with no valid inequalities."""
+    check_model(plant, slots, formulation)
+    return Model(Network(plant), int(slots), formulation, cut_names(cuts))
+
+
+def cut_names(cuts: bool | Iterable[str]) -> tuple[str, ...]:
+    """Spell out a choice of valid inequalities: True is all of them, False none."""
+    known = SEARCH_CUTS + MIXING_CUTS
+    if isinstance(cuts, bool):
+        return known if cuts else ()
+    if not isinstance(cuts, Iterable):
+        raise TypeError(f"cuts must be True, False or a list of names, not {cuts!r}.")
+    names = (cuts,) if isinstance(cuts, str) else tuple(cuts)
+    for name in names:
+        if name not in known:
+            raise ValueError(f"Unknown cut {name!r}. {suggest(name, known)}")
+    return names
+
+
+def check_model(plant: Plant, slots: int, formulation: str) -> None:
+    """Refuse a model that makes no sense or is too large, before building any of it."""
+    if not isinstance(plant, Plant):
+        raise TypeError(
+            f"Expected a Plant, such as load_plant('lee1'), not {type(plant).__name__}."
+        )
+    if formulation not in SEQUENCING:
+        raise ValueError(f"Unknown formulation {formulation!r}. {suggest(formulation, SEQUENCING)}")
+    if isinstance(slots, bool) or not isinstance(slots, Integral) or not 1 <= slots <= MAX_SLOTS:
+        raise ValueError(
+            f"slots must be a whole number from 1 to the limit of {MAX_SLOTS}, not {slots!r}."
+        )
+    for what, size in _sizes(plant, int(slots), formulation).items():
+        if size > MAX_SIZE:
+            raise ValueError(
+                f"The model is too large: {what} is {size:,}, over the limit of {MAX_SIZE:,}. "
+                "Use fewer slots or a smaller plant."
+            )
+
+
+def fits(plant: Plant, slots: int, formulation: str) -> bool:
+    """Say whether a model is within the size limits."""
+    return slots <= MAX_SLOTS and max(_sizes(plant, slots, formulation).values()) <= MAX_SIZE
+
+
+def _sizes(plant: Plant, slots: int, formulation: str) -> dict[str, int]:
+    into, out_of = pipes_by_unit(plant)
+    groups = [len(out_of[tank]) for tank in plant.charging_tanks] + [
+        len(into[d]) for d in plant.cdus
+    ]
+    groups.append(sum(len(out_of[vessel]) for vessel in plant.vessels))
+    conflicts = sum(n * (n - 1) // 2 for n in groups)
+    conflicts += sum(len(into[tank]) * len(out_of[tank]) for tank in plant.tanks)
+    ordering = (
+        ("slots", slots) if formulation == "mos" else ("pairs of slots", slots * (slots - 1) // 2)
+    )
+    return {
+        "slots x operations x crudes": slots * len(plant.connections) * len(plant.crudes),
+        f"{ordering[0]} x conflicts": ordering[1] * conflicts,
+    }

@@ -1,0 +1,123 @@
+"""The constraint families that both formulations share, numbered as in the paper.
+
+Every variable has a row per slot, and `X @ net.into(units)` sums X over each unit's inlets.
+"""
+
+import cvxpy as cp
+import numpy as np
+
+from .network import Array
+from .variables import Variables
+
+Constraints = list[cp.Constraint]
+
+
+def rows(like: cp.Expression, values: Array) -> Array:
+    """Repeat a parameter for each slot; cvxpy's own broadcasting compiles slowly."""
+    return np.tile(values, (like.shape[0], 1))
+
+
+def times(values: Array, X: cp.Expression) -> cp.Expression:
+    """Multiply each column of X by its parameter."""
+    return cp.multiply(rows(X, values), X)
+
+
+def so_far(X: cp.Expression) -> cp.Expression:
+    """Sum X over the slots before each slot, with an extra last row for all of them."""
+    slots, width = X.shape
+    if slots <= 12:  # solves faster, but grows with the square of the slots
+        return cp.matmul(np.tri(slots + 1, slots, k=-1), X)
+    return cp.vstack([np.zeros((1, width)), cp.cumsum(X, axis=0)])
+
+
+def gross_margin(m: Variables) -> cp.Expression:
+    """(7) The margin of all that is distilled, in k$."""
+    margin: cp.Expression = cp.sum(m.Vc @ (m.net.margin * m.net.unit))
+    return margin
+
+
+def vessels_arrive_first(m: Variables) -> Constraints:
+    """(8), (9) An unloading starts once its vessel has arrived; anything else from day 0."""
+    return [m.S >= times(m.net.arrival, m.Z)]
+
+
+def within_horizon(m: Variables) -> Constraints:
+    """(10), (11) An operation ends within the horizon, and takes no time outside its slots."""
+    return [m.E <= m.net.horizon * m.Z, m.S >= 0, m.D >= 0]
+
+
+def vessels_unload_once(m: Variables) -> Constraints:
+    """(12) Each vessel unloads exactly once."""
+    vessels = m.net.plant.vessels
+    return [cp.sum(m.Z @ m.net.out_of(vessels), axis=0) == 1] if vessels else []
+
+
+def distillation_runs(m: Variables) -> Constraints:
+    """(13) The number of distillation runs is limited, since each switch upsets a CDU."""
+    fewest, most = m.net.plant.distillations
+    runs = cp.sum(m.Z @ m.net.is_feed.astype(float))
+    return [runs >= fewest, runs <= most]
+
+
+def vessels_unload_in_order(m: Variables) -> Constraints:
+    """(14), (15) An earlier vessel finishes first, and takes a lower slot."""
+    if not (pairs := m.net.arrival_order()):
+        return []
+    early, late = (m.net.out_of(vessels) for vessels in zip(*pairs, strict=True))
+    return [
+        cp.sum(m.E @ early, axis=0) <= cp.sum(m.S @ late, axis=0),
+        so_far(m.Z @ early)[:-1] >= so_far(m.Z @ late)[1:],
+    ]
+
+
+def cdus_never_stop(m: Variables) -> Constraints:
+    """(16) The feeds of each CDU fill the whole horizon."""
+    return [cp.sum(m.D @ m.net.into(m.net.plant.cdus), axis=0) == m.net.horizon]
+
+
+def volume_bounds(m: Variables) -> Constraints:
+    """(22), (23) Only an assigned operation moves crude; an unloading moves the whole cargo."""
+    net = m.net
+    cargo = times(net.cargo_crudes, m.Z @ net.stream_pipe.T)
+    return [m.V <= times(net.max_volume, m.Z), m.V >= 0, m.Vc >= cargo, m.Vc >= 0]
+
+
+def material_balance(m: Variables) -> Constraints:
+    """(24)-(26) Crudes add up to totals, and a tank holds what came in less what went out."""
+    net = m.net
+    return [
+        m.V == m.Vc @ net.stream_pipe,
+        m.Lc[0] == net.initial,
+        m.Lc[1:] == m.Lc[:-1] + m.Vc @ (net.stream_in - net.stream_out),
+        m.L == m.Lc @ net.stock_tank,
+    ]
+
+
+def flow_rates(m: Variables) -> Constraints:
+    """(27) Each operation runs between its slowest and fastest rate."""
+    return [m.V >= times(m.net.min_rate, m.D), m.V <= times(m.net.max_rate, m.D)]
+
+
+def feeds_on_spec(m: Variables) -> Constraints:
+    """(28) Each feed meets its tank's spec: sum_c (x_c - limit) V_c has the right sign.
+
+    A tank feeds one CDU at a time, so its outflow in a slot is one feed.
+    """
+    net = m.net
+    return [m.Vc @ (net.stream_out @ net.excess) <= 0] if net.limits else []
+
+
+def tank_capacity(m: Variables) -> Constraints:
+    """(29), (31) Each level is within its limits, before every slot and at the end."""
+    return [m.L >= rows(m.L, m.net.min_level), m.L <= rows(m.L, m.net.max_level)]
+
+
+def crude_inventory(m: Variables) -> Constraints:
+    """(30), (32) So is the amount of each crude: a tank cannot give what it does not hold."""
+    return [m.Lc >= 0, m.Lc <= rows(m.Lc, m.net.max_stock)]
+
+
+def demand(m: Variables) -> Constraints:
+    """(33) Each charging tank delivers its demand."""
+    delivered = cp.sum(m.V @ m.net.out_of(m.net.plant.charging_tanks), axis=0)
+    return [delivered >= m.net.min_demand, delivered <= m.net.max_demand]

@@ -1,0 +1,144 @@
+"""A plant as the vectors and 0/1 matrices that the constraints are written with."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from itertools import groupby, pairwise, product
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csc_array
+
+from ..plant import Plant
+from ..topology import pipes_by_unit, reachable_crudes, typical_properties, typical_volume
+
+Array = NDArray[np.float64]
+
+NOTHING = 1e-7  # a volume below this, in the model's units, is the solver's rounding
+
+
+def membership(items: Sequence[Hashable], groups: Iterable[Iterable[Hashable]]) -> csc_array:
+    """Return a 0/1 matrix with a column per group, so that `X @ matrix` sums X over each group."""
+    index = {item: i for i, item in enumerate(items)}
+    columns = [[index[item] for item in group if item in index] for group in groups]
+    rows = np.array([i for column in columns for i in column], dtype=int)
+    starts = np.cumsum([0, *map(len, columns)])
+    return csc_array((np.ones(len(rows)), rows, starts), shape=(len(items), len(columns)))
+
+
+class Network:
+    """The sets and parameters of the model.
+
+    Volumes are in units of `unit` Mbbl, chosen so that the largest parcel is 100: the solvers'
+    tolerances are absolute. Only crudes that can reach a place get a variable there: a *stream*
+    is one crude in one pipe, and a *stock* is one crude in one tank.
+    """
+
+    def __init__(self, plant: Plant) -> None:
+        self.plant = plant
+        self.horizon = plant.horizon
+        self.unit = typical_volume(plant) / 100
+        self.pipes = plant.connections
+        self.tanks = list(plant.tanks)
+        self.pipes_into, self.pipes_out_of = pipes_by_unit(plant)
+        # A tank that nothing reaches keeps one empty stock, so that no variable has size 0.
+        nothing = {next(iter(plant.crudes)): 0.0}
+        self.supply = {name: held or nothing for name, held in reachable_crudes(plant).items()}
+        self.streams = [(pipe, c) for pipe in self.pipes for c in self.supply[pipe.source]]
+        self.stocks = [(tank, c) for tank in self.tanks for c in self.supply[tank]]
+        self._index_crudes()
+        self._read_tanks()
+        self._read_operations()
+        self._read_specs()
+
+    def into(self, units: Iterable[str]) -> csc_array:
+        """I_r: the operations that flow into each unit."""
+        return membership(self.pipes, (self.pipes_into[unit] for unit in units))
+
+    def out_of(self, units: Iterable[str]) -> csc_array:
+        """O_r: the operations that draw from each unit."""
+        return membership(self.pipes, (self.pipes_out_of[unit] for unit in units))
+
+    def arrival_order(self) -> list[tuple[str, str]]:
+        """Pair each vessel with those that arrive next. Equal arrivals may go in either order."""
+        vessels = self.plant.vessels
+        queue = sorted(vessels, key=lambda name: vessels[name].arrival)
+        days = [list(names) for _, names in groupby(queue, lambda name: vessels[name].arrival)]
+        return [pair for early, late in pairwise(days) for pair in product(early, late)]
+
+    def fractions(self, stocks: Array) -> Array:
+        """Return each stock's share of its tank; 0 in an empty tank."""
+        stocks = stocks.clip(0)
+        level = (stocks @ self.stock_tank)[..., self.tank_of]
+        return np.asarray(
+            np.divide(stocks, level, out=np.zeros_like(stocks), where=level > NOTHING)
+        )
+
+    def _index_crudes(self) -> None:
+        streams, stocks, supply = self.streams, self.stocks, self.supply
+        into, out_of = self.pipes_into, self.pipes_out_of
+        self.stream_pipe = membership(
+            streams, ([(p, c) for c in supply[p.source]] for p in self.pipes)
+        )
+        self.stock_tank = membership(stocks, ([(r, c) for c in supply[r]] for r in self.tanks))
+        self.stream_in = membership(streams, ([(p, c) for p in into[r]] for r, c in stocks))
+        self.stream_out = membership(streams, ([(p, c) for p in out_of[r]] for r, c in stocks))
+        self.moves = (self.stream_in - self.stream_out).T  # streams to changes in the stocks
+        # The streams that leave a tank, and for each its pipe, its stock and its tank.
+        self.drawn, self.drawn_stock = self.stream_out.nonzero()
+        self.pipe_of = self.stream_pipe.tocsr().indices
+        self.tank_of = self.stock_tank.tocsr().indices
+        self.drawn_pipe, self.drawn_tank = self.pipe_of[self.drawn], self.tank_of[self.drawn_stock]
+
+    def _read_tanks(self) -> None:
+        tanks, unit = self.plant.tanks, self.unit
+        self.initial = np.array([tanks[r].initial.get(c, 0) for r, c in self.stocks]) / unit
+        supply = np.array([self.supply[r][c] for r, c in self.stocks]) / unit
+        self.min_level, capacity = np.array([tank.capacity for tank in tanks.values()]).T / unit
+        self.max_level = np.minimum(capacity, supply @ self.stock_tank)
+        self.max_stock = np.minimum(supply, self.stock_tank @ self.max_level)
+        demands = [tank.demand for tank in self.plant.charging_tanks.values()]
+        self.min_demand, self.max_demand = np.array(demands).T / unit
+
+    def _read_operations(self) -> None:
+        plant, unit = self.plant, self.unit
+        vessels, kinds = plant.vessels, [plant.kind(pipe.source) for pipe in self.pipes]
+        self.is_feed = np.array([kind == "distillation" for kind in kinds])
+        self.is_unloading = np.array([kind == "unloading" for kind in kinds])
+        self.is_transfer = ~self.is_feed & ~self.is_unloading
+        self.min_rate, self.max_rate = np.array([plant.flow_rates.of(k) for k in kinds]).T / unit
+        self.arrival = self.out_of(vessels) @ np.array([v.arrival for v in vessels.values()])
+        self.cargo = self.out_of(vessels) @ np.array([v.volume for v in vessels.values()]) / unit
+        self.cargo_crudes = np.array(
+            [
+                vessels[p.source].cargo[c] / unit if p.source in vessels else 0
+                for p, c in self.streams
+            ]
+        )
+        self.margin = np.array(
+            [plant.crudes[c].margin * (p.source in plant.charging_tanks) for p, c in self.streams]
+        )
+        # No run moves more than its tanks can give or take, or than the demand allows.
+        room = dict(zip(self.tanks, self.max_level - self.min_level, strict=True))
+        demand = dict(zip(plant.charging_tanks, self.max_demand, strict=True))
+        limits = [
+            min(room.get(source, np.inf), room.get(target, np.inf), demand.get(source, np.inf))
+            for source, target in self.pipes
+        ]
+        self.max_volume = np.where(self.is_unloading, self.cargo, np.maximum(limits, 0))
+
+    def _read_specs(self) -> None:
+        """Turn each limit into a column of `excess`: how far each stock lies beyond that limit."""
+        plant, scale = self.plant, typical_properties(self.plant)
+        self.limits = [
+            (name, k, sign, limit)
+            for name, tank in plant.charging_tanks.items()
+            for k, band in tank.spec.items()
+            for sign, limit in zip((-1, 1), band, strict=True)
+        ]
+        self.excess = membership(
+            self.stocks, ([(r, c) for c in self.supply[r]] for r, *_ in self.limits)
+        )
+        self.excess.data[:] = [
+            sign * (plant.crudes[c].properties[k] - limit) / scale[k]
+            for r, k, sign, limit in self.limits
+            for c in self.supply[r]
+        ]

@@ -1,0 +1,54 @@
+"""How slots order operations in time: the only place where SOS and MOS differ."""
+
+import cvxpy as cp
+import numpy as np
+
+from ..topology import cliques, conflict_graph
+from .constraints import Constraints
+from .network import membership
+from .variables import Variables
+
+
+def one_operation_per_slot(m: Variables) -> Constraints:
+    """SOS (17), (18) Each slot holds exactly one operation, which may move nothing."""
+    return [cp.sum(m.Z, axis=1) == 1]
+
+
+def pairs_do_not_overlap(m: Variables) -> Constraints:
+    """SOS (19)-(21) Of two conflicting operations, the one in the lower slot ends first.
+
+    With one operation per slot, (19) implies (20) and (21), so they need no rows of their own.
+    """
+    if m.slots == 1:
+        return []
+    graph = conflict_graph(m.net.plant)
+    alone = [[pipe] for pipe in graph if not graph[pipe]]  # must still not overlap itself
+    pairs = membership(m.net.pipes, [*graph.edges, *alone])
+    i, j = np.triu_indices(m.slots, k=1)
+    return [m.E[i] @ pairs <= m.S[j] @ pairs + m.net.horizon * (1 - m.Z[j] @ pairs)]
+
+
+def cliques_do_not_overlap(m: Variables) -> Constraints:
+    """MOS: a slot holds at most one operation of each clique, and these follow each other in time.
+
+    `busy[i]` is when the clique is done with slots up to i. Eliminating it gives the usual
+    E_i + (D of the slots between) <= S_j + H (1 - Z_j), which takes a row for every i < j.
+    """
+    Q = membership(m.net.pipes, cliques(m.net.plant))
+    Z, S, D, E, H = m.Z @ Q, m.S @ Q, m.D @ Q, m.E @ Q, m.net.horizon
+    if m.slots == 1:
+        return [Z <= 1]
+    busy = cp.Variable(Z.shape, name="busy")
+    return [
+        Z <= 1,
+        busy >= E,
+        busy[1:] >= busy[:-1] + D[1:],
+        busy[:-1] <= S[1:] + H * (1 - Z[1:]),
+    ]
+
+
+def earliest_slot(m: Variables) -> Constraints:
+    """MOS symmetry: an operation waits for slot i only behind a conflicting one in slot i - 1."""
+    graph = conflict_graph(m.net.plant)
+    rivals = membership(m.net.pipes, ([pipe, *graph[pipe]] for pipe in m.net.pipes))
+    return [m.Z[1:] <= m.Z[:-1] @ rivals] if m.slots > 1 else []

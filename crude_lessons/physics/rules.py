@@ -1,0 +1,259 @@
+"""The rules of the problem, each checked on a simulated schedule."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from operator import itemgetter
+
+from ..plant import Plant
+from ..schedule import Operation
+from ..topology import typical_properties, typical_volume
+from .tanks import Blend, simulate
+
+
+@dataclass(frozen=True)
+class Violation:
+    """A broken `rule`: `where`, on which day (`time`), and by what `amount`."""
+
+    rule: str
+    where: str
+    time: float
+    amount: float
+    message: str
+
+    def __str__(self) -> str:
+        return self.message
+
+
+Violations = Iterator[Violation]
+
+
+class Simulation:
+    """A schedule carried out on a plant, with the slack allowed for rounding."""
+
+    def __init__(self, plant: Plant, operations: Sequence[Operation], tolerance: float) -> None:
+        self.plant, self.tolerance = plant, tolerance
+        self.time_slack = tolerance * plant.horizon
+        self.volume_slack = tolerance * typical_volume(plant)
+        pipes = set(plant.connections)
+        self.pipeless = [op for op in operations if op.pipe not in pipes]
+        self.operations = sorted(
+            (op for op in operations if op.pipe in pipes), key=lambda op: (op.start, op.end)
+        )
+        self.histories, self.moved = simulate(plant, self.operations)
+        self.into: dict[str, list[Operation]] = defaultdict(list)
+        self.out_of: dict[str, list[Operation]] = defaultdict(list)
+        for op in self.operations:
+            if op.volume > 0 or op.duration > 0:  # otherwise nothing happens
+                self.into[op.target].append(op)
+                self.out_of[op.source].append(op)
+
+    def feeds(self) -> list[tuple[Operation, Blend]]:
+        """Each CDU feed with what it really carries."""
+        pairs = zip(self.operations, self.moved, strict=True)
+        return [(op, blend) for op, blend in pairs if op.source in self.plant.charging_tanks]
+
+
+def quality(plant: Plant, blend: Mapping[str, float], name: str) -> float:
+    """Return a property of a blend: the crudes' values, weighted by volume."""
+    total = sum(blend.values())
+    weighted = sum(plant.crudes[c].properties[name] * volume for c, volume in blend.items())
+    return weighted / total if total > 0 else float("nan")
+
+
+def _run(op: Operation) -> str:
+    return f"{op.pipe} (day {op.start:.5g} to {op.end:.5g})"
+
+
+def _outside(value: float, band: tuple[float, float], slack: float) -> tuple[float, str] | None:
+    """How far a value is beyond its band, and the same in words; None if it is within."""
+    low, high = band
+    if value > high + slack:
+        return value - high, f"{value - high:.4g} above the maximum of {high:g}"
+    if value < low - slack:
+        return low - value, f"{low - value:.4g} below the minimum of {low:g}"
+    return None
+
+
+def pipes_exist(sim: Simulation) -> Violations:
+    for op in sim.pipeless:
+        message = f"{_run(op)} cannot move its {op.volume:g} Mbbl: the plant has no such pipe."
+        yield Violation("pipe", str(op.pipe), op.start, op.volume, message)
+
+
+def within_horizon(sim: Simulation) -> Violations:
+    for op in sim.operations:
+        if (beyond := max(-op.start, op.end - sim.plant.horizon)) > sim.time_slack:
+            message = f"{_run(op)} is {beyond:.4g} days outside day 0 to {sim.plant.horizon:g}."
+            yield Violation("horizon", str(op.pipe), op.start, beyond, message)
+
+
+def vessels_unload(sim: Simulation) -> Violations:
+    for name, vessel in sim.plant.vessels.items():
+        runs = [op for op in sim.out_of[name] if op.volume > 0]
+        if runs and (early := vessel.arrival - runs[0].start) > sim.time_slack:
+            message = (
+                f"{_run(runs[0])} starts {early:.4g} days before {name} arrives on day "
+                f"{vessel.arrival:g}."
+            )
+            yield Violation("arrival", name, runs[0].start, early, message)
+        if len(runs) > 1:
+            message = (
+                f"{name} unloads {len(runs)} times, again on day {runs[1].start:.5g}; it must "
+                "unload in one go."
+            )
+            yield Violation("single unloading", name, runs[1].start, len(runs) - 1, message)
+        unloaded = sum(op.volume for op in runs)
+        if (off := abs(unloaded - vessel.volume)) > sim.volume_slack:
+            message = (
+                f"{name} unloads {unloaded:.6g} Mbbl by the end, but its cargo is "
+                f"{vessel.volume:g}: {off:.4g} Mbbl off."
+            )
+            yield Violation("cargo", name, sim.plant.horizon, off, message)
+
+
+def vessels_keep_order(sim: Simulation) -> Violations:
+    vessels = sim.plant.vessels
+    latest = None  # of the unloadings so far, the one whose vessel arrives last
+    for op in sim.operations:
+        if op.source not in vessels or op.volume == 0:
+            continue
+        if latest is None or vessels[op.source].arrival >= vessels[latest.source].arrival:
+            latest = op
+        elif (ahead := op.start - latest.start) > sim.time_slack:
+            message = (
+                f"{_run(latest)} jumps the queue: it starts {ahead:.4g} days before {op.source}, "
+                "which arrived first."
+            )
+            yield Violation("vessel order", latest.source, latest.start, ahead, message)
+
+
+def no_overlaps(sim: Simulation) -> Violations:
+    plant = sim.plant
+
+    def clashes(
+        rule: str, where: str, why: str, these: list[Operation], those: list[Operation]
+    ) -> Violations:
+        """Compare each operation with the longest-running earlier one of the other group."""
+        groups = [these] if these is those else [these, those]
+        longest: dict[int, Operation] = {}
+        for side, op in sorted(
+            ((k, op) for k, group in enumerate(groups) for op in group), key=lambda x: x[1].start
+        ):
+            rival = longest.get(len(groups) - 1 - side)
+            # An operation that takes no time still clashes with one that surrounds it.
+            if rival and min(rival.end - op.start, op.end - rival.start) > sim.time_slack:
+                overlap = min(rival.end, op.end) - op.start
+                message = f"{_run(rival)} and {_run(op)} overlap by {overlap:.4g} days, but {why}."
+                yield Violation(rule, where, op.start, overlap, message)
+            longest[side] = max(longest.get(side, op), op, key=lambda x: x.end)
+
+    unloadings = [op for name in plant.vessels for op in sim.out_of[name]]
+    yield from clashes("berth", "berth", "there is one berth", unloadings, unloadings)
+    for name in plant.tanks:
+        why = f"{name} cannot fill and be drawn from at once"
+        yield from clashes("fill and draw", name, why, sim.into[name], sim.out_of[name])
+    for name in plant.charging_tanks:
+        draws = sim.out_of[name]
+        yield from clashes(
+            "one CDU per tank", name, f"{name} feeds one CDU at a time", draws, draws
+        )
+    for name in plant.cdus:
+        feeds = sim.into[name]
+        yield from clashes(
+            "one feed per CDU", name, f"{name} takes one feed at a time", feeds, feeds
+        )
+    for name in plant.storage_tanks:
+        for pipe, group in groupby(
+            sorted(sim.out_of[name], key=lambda op: op.pipe), lambda op: op.pipe
+        ):
+            runs = list(group)
+            yield from clashes(
+                "one run per pipe", str(pipe), "a pipe carries one run at a time", runs, runs
+            )
+
+
+def cdus_never_stop(sim: Simulation) -> Violations:
+    horizon = sim.plant.horizon
+    for name in sim.plant.cdus:
+        fed_until = 0.0
+        for start, end in [*((op.start, op.end) for op in sim.into[name]), (horizon, horizon)]:
+            if (idle := min(start, horizon) - fed_until) > sim.time_slack:
+                message = (
+                    f"{name} has no feed for {idle:.4g} days from day {fed_until:.5g}; a CDU "
+                    "never stops."
+                )
+                yield Violation("continuous distillation", name, fed_until, idle, message)
+            fed_until = max(fed_until, end)
+
+
+def flow_rates(sim: Simulation) -> Violations:
+    for op in sim.operations:
+        low, high = band = sim.plant.flow_rates.of(sim.plant.kind(op.source))
+        volumes = (low * (op.duration - sim.time_slack), high * (op.duration + sim.time_slack))
+        if _outside(op.volume, volumes, sim.volume_slack):
+            rate = op.volume / op.duration if op.duration else float("inf")
+            if off := _outside(rate, band, 0):
+                message = f"{_run(op)} flows at {rate:.6g} Mbbl/day, {off[1]}."
+                yield Violation("flow rate", str(op.pipe), op.start, off[0], message)
+
+
+def tank_capacity(sim: Simulation) -> Violations:
+    for name, tank in sim.plant.tanks.items():
+        (low, high), slack = tank.capacity, sim.volume_slack
+        sides = [(s.level > high + slack) - (s.level < low - slack) for s in sim.histories[name]]
+        # One violation for each spell outside the limits, at its worst moment.
+        for side, spell in groupby(zip(sides, sim.histories[name], strict=True), itemgetter(0)):
+            _, worst = max(spell, key=lambda x: x[0] * x[1].level)
+            if side and (off := _outside(worst.level, tank.capacity, slack)):
+                message = f"{name} holds {worst.level:.6g} Mbbl on day {worst.time:.5g}, {off[1]}."
+                yield Violation("capacity", name, worst.time, off[0], message)
+
+
+def feeds_on_spec(sim: Simulation) -> Violations:
+    scale = typical_properties(sim.plant)
+    for op, blend in sim.feeds():
+        for name, band in sim.plant.charging_tanks[op.source].spec.items():
+            value = quality(sim.plant, blend, name)
+            if op.volume > sim.volume_slack and (
+                off := _outside(value, band, sim.tolerance * scale[name])
+            ):
+                message = f"{_run(op)} is off spec: its {name} is {value:.5g}, {off[1]}."
+                yield Violation("spec", op.source, op.start, off[0], message)
+
+
+def demand(sim: Simulation) -> Violations:
+    for name, tank in sim.plant.charging_tanks.items():
+        total = sum(op.volume for op in sim.out_of[name])
+        if off := _outside(total, tank.demand, sim.volume_slack):
+            message = (
+                f"{name} misses its demand: it delivers {total:.6g} Mbbl by the end, {off[1]}."
+            )
+            yield Violation("demand", name, sim.plant.horizon, off[0], message)
+
+
+def distillation_runs(sim: Simulation) -> Violations:
+    """Only the upper limit can be broken: any run can be counted as two."""
+    runs = sum(len(list(groupby(op.source for op in sim.into[cdu]))) for cdu in sim.plant.cdus)
+    if runs > (most := sim.plant.distillations[1]):
+        message = (
+            f"The CDUs make {runs} distillation runs by the end, {runs - most} more than the "
+            f"{most} allowed."
+        )
+        yield Violation("distillation runs", "CDUs", sim.plant.horizon, runs - most, message)
+
+
+RULES: tuple[Callable[[Simulation], Violations], ...] = (
+    pipes_exist,
+    within_horizon,
+    vessels_unload,
+    vessels_keep_order,
+    no_overlaps,
+    cdus_never_stop,
+    flow_rates,
+    tank_capacity,
+    feeds_on_spec,
+    demand,
+    distillation_runs,
+)

@@ -1,0 +1,148 @@
+"""A refinery's crude-oil front end: vessels, tanks, CDUs and the pipes between them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, is_dataclass
+from functools import cached_property
+from os import PathLike
+from typing import Any
+
+import pandas as pd
+from frozendict import frozendict
+
+from .display import Tabular
+from .equipment import ChargingTank, Crude, FlowRates, Kind, Pipe, Tank, Vessel
+from .files.yaml_file import write_yaml
+from .validation import validated
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Plant(Tabular):
+    """An immutable, checked plant. Get one from `load_plant`, and variants from `replace`.
+
+    Entries are kept in the natural order of their names. The plant's own name is only a label:
+    plants with the same figures are equal.
+    """
+
+    name: str = field(default="plant", compare=False)
+    horizon: float
+    crudes: Mapping[str, Crude]
+    vessels: Mapping[str, Vessel] = field(default_factory=frozendict)
+    storage_tanks: Mapping[str, Tank] = field(default_factory=frozendict)
+    charging_tanks: Mapping[str, ChargingTank]
+    cdus: tuple[str, ...]
+    connections: tuple[Pipe, ...]
+    flow_rates: FlowRates
+    distillations: tuple[int, int]
+
+    def __post_init__(self) -> None:
+        for key, value in validated(self.to_dict()).items():
+            object.__setattr__(self, key, value)
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "Plant":
+        """Build a plant from data laid out like a plant file."""
+        return cls(**validated(data))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the plant as plain dictionaries and lists, laid out like a plant file."""
+        return dict(_plain(self))
+
+    def replace(self, **changes: Any) -> "Plant":
+        """Return a changed copy, checked like any other plant.
+
+        Name only what changes: ``plant.replace(vessels={"v2": {"arrival": 5}})``. None removes
+        an entry, and {} all entries. Lists, `cargo` and `initial` are replaced whole.
+        """
+        return Plant.from_dict(_merged(self.to_dict(), _plain(changes)))
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a plant file that `load_plant` reads back unchanged."""
+        write_yaml(path, self.to_dict())
+
+    @cached_property
+    def tanks(self) -> Mapping[str, Tank]:
+        """Storage tanks, then charging tanks."""
+        return frozendict({**self.storage_tanks, **self.charging_tanks})
+
+    @property
+    def properties(self) -> tuple[str, ...]:
+        """The names of the crudes' properties."""
+        return tuple(next(iter(self.crudes.values())).properties)
+
+    def kind(self, source: str) -> Kind:
+        """Name the kind of operation that draws from `source`."""
+        if source in self.vessels:
+            return "unloading"
+        return "transfer" if source in self.storage_tanks else "distillation"
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Return the plant's data as tables, by title."""
+        crudes = {
+            name: {"margin ($/bbl)": crude.margin, **crude.properties}
+            for name, crude in self.crudes.items()
+        }
+        vessels = {
+            name: {"arrival (day)": vessel.arrival, "cargo (Mbbl)": _contents(vessel.cargo)}
+            for name, vessel in self.vessels.items()
+        }
+        tanks = {
+            name: {
+                "capacity (Mbbl)": _span(tank.capacity),
+                "initial (Mbbl)": _contents(tank.initial),
+            }
+            for name, tank in self.tanks.items()
+        }
+        for name, tank in self.charging_tanks.items():
+            tanks[name]["demand (Mbbl)"] = _span(tank.demand)
+            tanks[name] |= {f"{k} spec": _span(band) for k, band in tank.spec.items()}
+        pipes: dict[str, dict[str, str]] = {}
+        for kind in ("unloading", "transfer", "distillation"):
+            names = [str(pipe) for pipe in self.connections if self.kind(pipe.source) == kind]
+            pipes[kind] = {
+                "rate (Mbbl/day)": _span(self.flow_rates.of(kind)),
+                "pipes": ", ".join(names),
+            }
+        sections: dict[str, Any] = {
+            "Crudes": crudes,
+            "Vessels": vessels,
+            "Tanks": tanks,
+            "Operations": pipes,
+        }
+        return {
+            title: pd.DataFrame(list(rows.values()), index=list(rows))
+            for title, rows in sections.items()
+            if rows
+        }
+
+    def _headline(self) -> str:
+        return f"{self.name}: {self.horizon:g} days, {_span(self.distillations)} distillation runs"
+
+
+def _span(band: tuple[float, float]) -> str:
+    return f"{band[0]:g}" if band[0] == band[1] else f"{band[0]:g} to {band[1]:g}"
+
+
+def _contents(volumes: Mapping[str, float]) -> str:
+    return " + ".join(f"{volume:g} of {crude}" for crude, volume in volumes.items()) or "empty"
+
+
+def _plain(value: Any) -> Any:
+    if is_dataclass(value):
+        value = {f.name: getattr(value, f.name) for f in fields(value)}
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    return [_plain(item) for item in value] if isinstance(value, list | tuple) else value
+
+
+def _merged(old: dict[str, Any], changes: dict[Any, Any], depth: int = 0) -> dict[str, Any]:
+    new = dict(old)
+    for key, change in changes.items():
+        key = str(key)
+        whole = depth == 2 and key in ("cargo", "initial")
+        if change is None and key in old:
+            del new[key]
+        elif isinstance(change, dict) and change and isinstance(old.get(key), dict) and not whole:
+            new[key] = _merged(old[key], change, depth + 1)
+        else:
+            new[key] = change
+    return new

@@ -1,0 +1,17 @@
+"""One picture per function. Each takes an optional `ax`, and returns what it drew on."""
+
+from .charts import convergence, feed_quality, inventories, inventory
+from .dashboard import dashboard
+from .gantt import gantt
+from .network import conflicts, flowsheet
+
+__all__ = [
+    "conflicts",
+    "convergence",
+    "dashboard",
+    "feed_quality",
+    "flowsheet",
+    "gantt",
+    "inventories",
+    "inventory",
+]

@@ -1,0 +1,139 @@
+"""A schedule: which pipe runs when, and how much it moves."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from frozendict import frozendict
+from pydantic import TypeAdapter, ValidationError
+
+from .display import Tabular
+from .equipment import Pipe
+from .errors import ScheduleError, suggest
+from .fields import Amount, Count, Name, Named, Number, natural_order, plain_words
+from .files.csv_file import COLUMNS, PLANNED, column_name, write_csv
+from .files.yaml_file import write_yaml
+
+
+@dataclass(frozen=True)
+class Operation:
+    """One run of one pipe at a steady rate, from day `start` to day `end`, moving `volume` Mbbl.
+
+    A model also records its `slot` (from 1), and the Mbbl of each crude that it `planned` to move.
+    """
+
+    source: Name
+    target: Name
+    start: Number
+    end: Number
+    volume: Amount
+    slot: Count | None = None
+    planned: Named[Amount] = field(default_factory=frozendict)
+
+    def __post_init__(self) -> None:
+        for name, check in _CHECKS.items():
+            try:
+                object.__setattr__(self, name, check.validate_python(getattr(self, name)))
+            except ValidationError as error:
+                raise ScheduleError(plain_words(error.errors()[0]), (name,)) from None
+        if self.end < self.start:
+            problem = (
+                f"{self.pipe} ends on day {self.end:g}, before its start on day {self.start:g}."
+            )
+            raise ScheduleError(problem, ("end",))
+
+    @property
+    def pipe(self) -> Pipe:
+        return Pipe(self.source, self.target)
+
+    @property
+    def duration(self) -> float:
+        return self.end - self.start
+
+
+_CHECKS: dict[str, TypeAdapter[Any]] = {
+    name: TypeAdapter(kind) for name, kind in Operation.__annotations__.items()
+}
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Schedule(Tabular):
+    """Operations, each given as an `Operation` or as (source, target, start, end, volume)."""
+
+    operations: tuple[Operation, ...]
+
+    def __init__(self, operations: Iterable[Operation | Sequence[Any] | Mapping[str, Any]]) -> None:
+        checked = []
+        for i, entry in enumerate(operations):
+            try:
+                checked.append(_as_operation(entry))
+            except ScheduleError as error:
+                where = ("operations", i, *error.field)
+                raise ScheduleError(f"operation {i + 1}: {error.problem}", where) from None
+        object.__setattr__(self, "operations", tuple(checked))
+
+    @classmethod
+    def from_frame(cls, table: pd.DataFrame) -> "Schedule":
+        """Read a table like that of `to_frame`. Empty rows and other columns are passed over."""
+        names = [column_name(str(column)) for column in table.columns]
+        for name in dict.fromkeys([*COLUMNS, *filter(None, names)]):
+            if names.count(name) != 1:
+                raise ScheduleError(
+                    f"the table needs one column {name!r}, and has {names.count(name)}."
+                )
+        rows = table.dropna(how="all").itertuples(index=False, name=None)
+        return cls(
+            {name: x for name, x in zip(names, row, strict=True) if name and not pd.isna(x)}
+            for row in rows
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a row per operation, with its slot and planned crudes where it has them."""
+        crudes = sorted({c for op in self.operations for c in op.planned}, key=natural_order)
+        table = {name: [getattr(op, name) for op in self.operations] for name in COLUMNS}
+        frame = pd.DataFrame(table)
+        if any(op.slot is not None for op in self.operations):
+            frame["slot"] = pd.Series([op.slot for op in self.operations], dtype="Int64")
+        planned = {PLANNED + c: [op.planned.get(c) for op in self.operations] for c in crudes}
+        return frame.join(pd.DataFrame(planned, dtype=float)) if planned else frame
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a .csv or .yaml file that `load_schedule` reads back unchanged."""
+        suffix = Path(path).suffix.lower()
+        if suffix == ".csv":
+            write_csv(path, self.to_frame())
+        elif suffix in (".yaml", ".yml"):
+            rows = [vars(op) | {"planned": dict(op.planned)} for op in self.operations]
+            kept = [{k: x for k, x in row.items() if x not in (None, {})} for row in rows]
+            write_yaml(path, {"operations": kept})
+        else:
+            raise ValueError(f"Cannot save a schedule as {suffix!r}: use .csv or .yaml.")
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Return the operations as a table, by title."""
+        shown = self.to_frame().filter([*COLUMNS, "slot"])
+        return {"Operations (days, Mbbl)": shown.round(3)} if self.operations else {}
+
+    def _headline(self) -> str:
+        return f"Schedule of {len(self.operations)} operations"
+
+
+def _as_operation(entry: object) -> Operation:
+    if isinstance(entry, Operation):
+        return entry
+    if isinstance(entry, list | tuple) and len(entry) == len(COLUMNS):
+        return Operation(*entry)
+    if not isinstance(entry, Mapping):
+        raise ScheduleError(f"expected ({', '.join(COLUMNS)}), found {entry!r}.")
+    values = {key: x for key, x in entry.items() if not str(key).startswith(PLANNED)}
+    for key in values:
+        if key not in _CHECKS:
+            raise ScheduleError(f"unknown key. {suggest(key, _CHECKS)}", (key,))
+    for key in COLUMNS:
+        if key not in values:
+            raise ScheduleError(f"it has no {key}. Add one.", (key,))
+    planned = {key.removeprefix(PLANNED): x for key, x in entry.items() if key not in values}
+    return Operation(**{"planned": planned, **values})

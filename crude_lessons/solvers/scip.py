@@ -1,0 +1,151 @@
+"""SCIP, through PySCIPOpt: MILPs, and the same rows with the bilinear constraint on top."""
+
+from collections.abc import Callable
+from math import inf
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyscipopt
+from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING
+from pyscipopt.scip import Expr, ExprCons, Term
+
+from ..model.plan import Plan
+from ..model.program import Program
+from .clock import Clock
+from .outcome import GAP, Outcome
+
+IPOPT_OPTIONS = Path(__file__).with_name("ipopt.opt")
+
+
+class Scip:
+    """A program loaded into SCIP."""
+
+    def __init__(self, program: Program, clock: Clock) -> None:
+        self.program, self.clock = program, clock
+        self.error: Exception | None = None
+        self.model = model = pyscipopt.Model()
+        model.hideOutput()
+        model.setMaximize()
+        model.setParams({"misc/catchctrlc": False, "limits/gap": GAP})  # the clock handles Ctrl-C
+        kinds = np.full(len(program.gain), "C")
+        kinds[program.columns["Z"]] = "B"
+        kinds[program.columns.get("runs", [])] = "I"
+        self.x = []
+        for kind, low, high, gain in zip(
+            kinds, program.low, program.high, program.gain / program.scale, strict=True
+        ):
+            clock.check()
+            self.x.append(model.addVar(vtype=kind, lb=_finite(low), ub=_finite(high), obj=gain))
+        terms = [Term(x) for x in self.x]
+        starts, columns, values = (
+            a.tolist() for a in (program.A.indptr, program.A.indices, program.A.data)
+        )
+        for r, (low, high) in enumerate(zip(program.row_low, program.row_high, strict=True)):
+            clock.check()
+            row = Expr({terms[columns[k]]: values[k] for k in range(starts[r], starts[r + 1])})
+            model.addCons(ExprCons(row, lhs=_finite(low), rhs=_finite(high)))
+        if "runs" in program.columns:
+            self._branch_on_big_decisions()
+
+    def _branch_on_big_decisions(self) -> None:
+        net, Z, runs = self.program.net, self.program.columns["Z"], self.program.columns["runs"]
+        rising = (Z[:, net.is_unloading], Z[:, net.is_feed], np.append(Z[0, net.is_feed], runs))
+        for priority, columns in enumerate(rising, start=1):
+            for j in columns.ravel():
+                self.model.chgVarBranchPriority(self.x[j], priority)
+        for j in runs:  # or presolving would remove them again
+            self.model.markDoNotAggrVar(self.x[j])
+            self.model.markDoNotMultaggrVar(self.x[j])
+
+    def prefer_cheap_nodes(self) -> None:
+        """On these MILPs, SCIP's cuts, heuristics and look-ahead cost more than they save."""
+        self.model.setSeparating(SCIP_PARAMSETTING.OFF)
+        self.model.setHeuristics(SCIP_PARAMSETTING.OFF)
+        self.model.setPresolve(SCIP_PARAMSETTING.FAST)
+        self.model.setParam("branching/pscost/priority", 100_000)
+
+    def add_mixing(self) -> None:
+        """What leaves a tank has the tank's composition: Vc * L = Lc * V."""
+        program, x = self.program, self.x
+        possible = program.high[program.columns["Z"]][:, program.net.drawn_pipe] > 0
+        for Vc, L, Lc, V in zip(
+            *(columns[possible] for columns in program.products()), strict=True
+        ):
+            self.clock.check()
+            self.model.addCons(x[Vc] * x[L] == x[Lc] * x[V])
+        if "nlpi/ipopt/optfile" in self.model.getParams():
+            self.model.setParam("nlpi/ipopt/optfile", str(IPOPT_OPTIONS))
+
+    def plan(self, solution: Any) -> Plan:
+        return self.program.plan(np.array([self.model.getSolVal(solution, x) for x in self.x]))
+
+    def bound(self) -> float:
+        bound: float = self.model.getDualbound()
+        return bound * (inf if self.model.isInfinity(abs(bound)) else self.program.scale)
+
+    def on(self, event: Any, action: Callable[[], object]) -> None:
+        self.model.attachEventHandlerCallback(
+            lambda *_: self.guarded(action), [event], name=f"on{event}"
+        )
+
+    def guarded(self, action: Callable[[], object]) -> None:
+        """SCIP would swallow an exception in a callback, so keep it for `optimize` to raise."""
+        try:
+            action()
+        except Exception as error:
+            self.error = self.error or error
+            self.model.interruptSolve()
+
+    def optimize(self) -> Outcome:
+        with self.clock.interrupting(self.model.interruptSolve):
+            self.model.setParam("limits/time", min(self.clock.remaining, 1e9))
+            self.model.optimizeNogil()
+        if self.error:
+            raise self.error
+        status = self.model.getStatus()
+        if status in ("infeasible", "inforunbd"):  # every variable is bounded
+            return Outcome(None, -inf, finished=True)
+        plan = self.plan(self.model.getBestSol()) if self.model.getNSols() else None
+        return Outcome(plan, self.bound(), finished=status in ("optimal", "gaplimit"))
+
+    def __enter__(self) -> "Scip":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.model.freeProb()  # callbacks form a cycle, which would hold the memory for long
+
+
+def _finite(bound: float) -> float | None:
+    return float(bound) if abs(bound) < inf else None
+
+
+def solve_milp(
+    program: Program, clock: Clock, share: float, on_bound: Callable[[float], object]
+) -> Outcome:
+    """Solve the MILP; once it has a solution, give it only a `share` of the remaining time."""
+    with Scip(program, clock) as scip:
+        scip.prefer_cheap_nodes()
+        scip.model.setParam("limits/softtime", share * clock.remaining)
+        scip.on(SCIP_EVENTTYPE.NODESOLVED, lambda: on_bound(scip.bound()))
+        return scip.optimize()
+
+
+def solve_minlp(
+    program: Program,
+    clock: Clock,
+    on_plan: Callable[[Plan], object],
+    on_bound: Callable[[float], object] = lambda _: None,
+    patience: int = -1,
+) -> Outcome:
+    """Solve with the bilinear constraint; give up `patience` nodes after the last improvement."""
+    with Scip(program, clock) as scip:
+
+        def improved() -> None:
+            scip.model.setParam("limits/stallnodes", patience)
+            on_plan(scip.plan(scip.model.getBestSol()))
+
+        scip.add_mixing()
+        scip.on(SCIP_EVENTTYPE.BESTSOLFOUND, improved)
+        scip.on(SCIP_EVENTTYPE.NODESOLVED, lambda: on_bound(scip.bound()))
+        return scip.optimize()

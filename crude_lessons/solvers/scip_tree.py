@@ -1,0 +1,85 @@
+"""Walk SCIP's branch-and-bound tree, and stop at every promising sequence in it."""
+
+from math import inf
+from typing import Any
+
+import pyscipopt
+from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT
+
+from ..model.program import Program
+from .clock import Clock
+from .outcome import Visitor
+from .scip import Scip
+
+
+def explore(program: Program, clock: Clock, visitor: Visitor, patience: int, seed: int) -> bool:
+    """Show the visitor every sequence that might beat its floor, all in one search tree.
+
+    Gives up `patience` nodes after the floor last rose. Returns whether the tree was finished.
+    """
+    with Scip(program, clock) as scip:
+        scip.prefer_cheap_nodes()
+        scip.model.setParams(_KEEP_ALL_SOLUTIONS | {"randomization/permutationseed": seed})
+        referee = _Referee(scip, visitor, patience)
+        scip.model.includeConshdlr(
+            referee, "visit", "", enfopriority=-9_999_999, chckpriority=-9_999_999, needscons=False
+        )
+        referee.raise_floor()
+        scip.on(SCIP_EVENTTYPE.NODESOLVED, lambda: referee.report(scip.bound()))
+        outcome = scip.optimize()
+        referee.report(outcome.bound)
+        return outcome.finished
+
+
+# SCIP usually drops solutions that are no better than others. Here "better" is not its to judge.
+_KEEP_ALL_SOLUTIONS: dict[str, Any] = {
+    "misc/allowstrongdualreds": False,
+    "misc/allowweakdualreds": False,
+    "misc/usesymmetry": 0,
+    "presolving/maxrestarts": 0,
+    "estimation/restarts/restartpolicy": "n",
+    "constraints/components/maxprerounds": 0,
+}
+
+
+class _Referee(pyscipopt.Conshdlr):
+    """Rejects every integer solution after the visitor has seen it, so that the search goes on."""
+
+    def __init__(self, scip: Scip, visitor: Visitor, patience: int) -> None:
+        self.scip, self.visitor, self.patience = scip, visitor, patience
+        self.Z = [scip.x[j] for j in scip.program.columns["Z"].ravel()]
+        self.floor = self.best_claim = -inf
+
+    def raise_floor(self) -> None:
+        if (floor := self.visitor.floor()) > self.floor:
+            self.floor, model = floor, self.scip.model
+            model.setObjlimit(floor / self.scip.program.scale)
+            nodes = model.getNNodes() if self.best_claim > -inf else 0
+            model.setParam("limits/nodes", nodes + self.patience)
+
+    def report(self, unvisited: float) -> None:
+        if not self.scip.error:  # a failed visit drops its node, which voids SCIP's bound
+            self.visitor.note_bound(max(unvisited, self.best_claim, self.floor))
+
+    def _visit(self) -> None:
+        plan = self.scip.plan(None)
+        # The cut holds below this node only, where nothing claims more than this plan does.
+        self.best_claim = max(self.best_claim, plan.margin)
+        signs = self.visitor.visit(plan).ravel()
+        changes = (z if sign > 0 else 1 - z for z, sign in zip(self.Z, signs, strict=True) if sign)
+        self.scip.model.addConsLocal(pyscipopt.quicksum(changes) >= 1)
+        self.raise_floor()
+
+    def consenfolp(self, *_: object) -> dict[str, Any]:
+        self.scip.guarded(self._visit)
+        return {"result": SCIP_RESULT.CUTOFF if self.scip.error else SCIP_RESULT.CONSADDED}
+
+    def consenfops(self, *_: object) -> dict[str, Any]:
+        return {"result": SCIP_RESULT.SOLVELP}
+
+    def conscheck(self, *_: object) -> dict[str, Any]:
+        return {"result": SCIP_RESULT.INFEASIBLE}
+
+    def conslock(self, _constraint: object, kind: Any, up: int, down: int) -> None:
+        for z in self.Z:
+            self.model.addVarLocksType(self.model.getTransformedVar(z), kind, up + down, up + down)

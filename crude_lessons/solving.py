@@ -1,0 +1,117 @@
+"""`solve`: check the request, run a method against the clock, and report what is true."""
+
+from collections.abc import Iterable, Sequence
+
+import cvxpy as cp
+import numpy as np
+
+from .diagnosis.arithmetic import fewest_slots
+from .equipment import Pipe
+from .errors import suggest
+from .job import METHODS, Job
+from .methods.search import Search
+from .model.build import Model, check_model, cut_names
+from .model.network import Array
+from .model.plan import Plan
+from .model.program import compile_model
+from .plant import Plant
+from .progress import Progress, status_line
+from .result import Result
+from .solvers import Solver
+from .solvers.clock import Clock
+from .solvers.outcome import Outcome
+
+_latest: list[Result] = []
+
+
+def solve(
+    plant: Plant,
+    method: str = "auto",
+    *,
+    formulation: str = "mos",
+    slots: int | None = None,
+    time_limit: float = 60,
+    solver: str = "scip",
+    cuts: bool | Iterable[str] | None = None,
+    sequence: Sequence[Iterable[tuple[str, str]]] | None = None,
+    progress: Progress = None,
+) -> Result:
+    """Schedule a plant for the highest gross margin.
+
+    Parameters
+    ----------
+    method : "auto", "relaxation", "two_step", "iterative" or "global"
+    formulation : "mos" (several operations per slot) or "sos" (the paper's: exactly one)
+    slots : the number of priority slots; None grows it while that pays
+    time_limit : seconds for the whole call
+    solver : "scip" or "highs", for the MILPs; the bilinear constraint always goes to SCIP
+    cuts : valid inequalities: True for all, False for the plain model, or their names
+    sequence : for each slot, the (source, target) pipes to put in it; fixes the binaries
+    progress : True, False, or a function to call with a line of text; None shows a bar in
+        notebooks and terminals
+
+    Ctrl-C raises KeyboardInterrupt as usual; `last_result()` then has the best schedule so far.
+    """
+    clock = Clock(time_limit)
+    if method not in METHODS:
+        raise ValueError(f"Unknown method {method!r}. {suggest(method, METHODS)}")
+    if sequence is not None and slots is None:
+        slots = len(sequence)
+    check_model(plant, 1 if slots is None else slots, formulation)
+    search = Search(
+        plant,
+        fewest_slots(plant, formulation)[0] if slots is None else int(slots),
+        formulation,
+        METHODS[method][1] if cuts is None else cut_names(cuts),
+        Solver(solver, clock),
+    )
+    check_model(plant, search.slots, formulation)
+    if sequence is not None:
+        search.sequence = _assignment(plant, sequence, search.slots)
+
+    job = Job(method, search, choose_slots=slots is None)
+    try:
+        with status_line(progress, time_limit) as show:
+            clock.run(job.work, lambda: show(clock.elapsed, job.status()))
+    except KeyboardInterrupt as interrupt:
+        _latest[:] = [job.result(stopped=True)]
+        interrupt.add_note("crude_lessons.last_result() has the best schedule so far.")
+        raise
+    _latest[:] = [result := job.result(stopped=False)]
+    return result
+
+
+def last_result() -> Result | None:
+    """Return the result of the latest `solve`, even one that was stopped."""
+    return _latest[0] if _latest else None
+
+
+def solve_milp(
+    model: Model, extra: Iterable[cp.Constraint] = (), *, time_limit: float = 60
+) -> Plan | None:
+    """Solve a model from `build_model`, with `extra` linear constraints, to optimality.
+
+    Returns None if it is infeasible, and raises TimeoutError if time runs out first.
+    """
+    clock = Clock(time_limit)
+    outcomes: list[Outcome] = []
+    clock.run(lambda: outcomes.append(Solver("scip", clock).solve(compile_model(model, extra))))
+    if not (outcomes and outcomes[0].finished):
+        raise TimeoutError(f"The MILP was not solved within {time_limit:g} s.")
+    return outcomes[0].plan
+
+
+def _assignment(plant: Plant, sequence: Sequence[Iterable[tuple[str, str]]], slots: int) -> Array:
+    """Turn a sequence into the matrix Z."""
+    if len(sequence) != slots:
+        raise ValueError(f"The sequence has {len(sequence)} slots, but slots={slots}.")
+    Z = np.zeros((slots, len(plant.connections)))
+    for i, pipes in enumerate(sequence):
+        for pipe in pipes:
+            if isinstance(pipe, str) or tuple(pipe) not in plant.connections:
+                raise ValueError(
+                    f"Slot {i + 1} of the sequence holds {pipe!r}, which is not one of the plant's "
+                    f"pipes. A slot is a list of pipes, such as [{tuple(plant.connections[0])}]."
+                )
+            Z[i, plant.connections.index(Pipe(*pipe))] = 1
+    return Z

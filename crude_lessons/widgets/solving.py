@@ -1,0 +1,163 @@
+"""Widgets that solve."""
+
+from collections.abc import Iterable, Sequence
+from functools import reduce
+from math import floor, log10
+from operator import getitem
+from typing import Any
+
+import ipywidgets as w
+from matplotlib.figure import Figure
+
+from .. import plots
+from ..errors import suggest
+from ..model.build import MIXING_CUTS, SEARCH_CUTS
+from ..physics.report import replay
+from ..plant import Plant
+from ..plots.style import INK, PALETTE, axes, text
+from ..solving import solve
+from ..topology import typical_properties, typical_volume
+from .panel import Panel, choice, slider
+
+Path = tuple[str, ...]
+
+
+def what_if(
+    plant: Plant,
+    vary: Iterable[Path] = (),
+    *,
+    slots: int,
+    methods: Sequence[str] = ("auto",),
+    formulation: str = "mos",
+    time_limit: float = 20,
+    button: bool = False,
+) -> Panel:
+    """Change a plant, the slots or the method, and solve again.
+
+    `vary` lists paths into the plant file: ("vessels", "v2", "arrival"), ("crudes", "C",
+    "margin"), ("charging_tanks", "c1", "spec", "sulfur"), ("charging_tanks", "c1", "demand"),
+    ("storage_tanks", "s1", "capacity") or ("distillations",). A slider moves the upper end of a
+    range, or both ends if they are equal. Use `button` where a solve takes more than a moment.
+    """
+    paths = {".".join(path): path for path in vary}
+    controls = {name: _slider_for(plant, path) for name, path in paths.items()}
+    controls["slots"] = slider("slots", slots, max(1, slots - 4), slots + 2, 1)
+    if len(methods) > 1:
+        controls["method"] = choice("method", methods, methods[0])
+
+    def draw(figure: Figure, slots: int, method: str = methods[0], **values: float) -> str:
+        data = plant.to_dict()
+        for name, (*parents, key) in paths.items():
+            entry, new = reduce(getitem, parents, data), values[name]
+            old = entry[key]
+            entry[key] = (
+                [new if old[0] == old[1] else min(old[0], new), new]
+                if isinstance(old, list)
+                else new
+            )
+        variant = Plant.from_dict(data)
+        result = solve(
+            variant,
+            method,
+            formulation=formulation,
+            slots=slots,
+            time_limit=time_limit,
+            progress=panel.say,
+        )
+        if result.schedule is None:
+            return result.summary()
+        plots.dashboard(variant, result.schedule, figure)
+        report = replay(variant, result.schedule)
+        verdict = "\n".join(map(str, report.violations)) or repr(report)
+        return f"{result.summary()}\nReplay: {verdict}"
+
+    panel = Panel(draw, controls, button=button)
+    return panel
+
+
+def _slider_for(plant: Plant, path: Path) -> Any:
+    value: Any = plant.to_dict()
+    for key in path:
+        if not isinstance(value, dict) or key not in value:
+            raise ValueError(
+                f"Cannot vary {path}: there is no {key!r}. "
+                f"{suggest(key, value if isinstance(value, dict) else ())}"
+            )
+        value = value[key]
+    fixed = isinstance(value, list) and value[0] == value[1]
+    value = value[1] if isinstance(value, list) else value
+    match path:
+        case ("distillations",):
+            return slider("distillation runs", value, 1, value + 2, 1)
+        case ("vessels", name, "arrival"):
+            return slider(f"{name} arrives (day)", value, 0.0, plant.horizon, _step(plant.horizon))
+        case ("crudes", name, "margin"):
+            most = 1.5 * max(abs(crude.margin) for crude in plant.crudes.values()) or 1.0
+            return slider(f"margin of {name} ($/bbl)", value, 0.0, most, _step(most))
+        case (_, name, "spec", quality):
+            spread = typical_properties(plant)[quality]
+            step = _step(spread / 4)
+            return slider(
+                f"{name} max {quality}", value, value - 15 * step, value + 25 * step, step
+            )
+        case (_, name, "demand" | "capacity" as what):
+            most = 2 * value or typical_volume(plant)
+            return slider(
+                f"{name} {'max ' * (what == 'demand' and not fixed)}{what} (Mbbl)",
+                value,
+                0.0,
+                most,
+                _step(most),
+            )
+    raise ValueError(
+        f"Cannot vary {path}. Choose an arrival, margin, spec, demand, capacity or distillations."
+    )
+
+
+def _step(span: float) -> float:
+    """A round step that cuts a span into 10 to 100 parts."""
+    return float(10.0 ** floor(log10(span / 10)))
+
+
+def compare_cuts(plant: Plant, *, slots: int, time_limit: float = 20) -> Panel:
+    """Switch valid inequalities on and off, and measure the relaxation's bound and time."""
+    measured: dict[tuple[str, ...], tuple[float, float]] = {}
+
+    def draw(figure: Figure, **chosen: bool) -> str:
+        cuts = tuple(name for name, on in chosen.items() if on)
+        for each in dict.fromkeys([cuts] if () in measured else [(), cuts]):
+            result = solve(
+                plant,
+                "relaxation",
+                slots=slots,
+                cuts=each,
+                time_limit=time_limit,
+                progress=panel.say,
+            )
+            if result.bound is None:
+                return result.summary()
+            measured[each] = (result.bound, result.seconds)
+        figure.set_figheight(1.8)
+        titles = (("bound (k$)", "%.2f"), ("time (s)", "%.2f"))
+        for ax, (title, style), *values in zip(
+            figure.subplots(1, 2), titles, measured[()], measured[cuts], strict=True
+        ):
+            bars = axes(ax, 0, 0).barh(
+                ["plain model", "your choice"], values, color=[PALETTE[7], PALETTE[0]]
+            )
+            ax.bar_label(bars, fmt=style, padding=3, color=INK)
+            ax.margins(x=0.25)
+            ax.invert_yaxis()
+            ax.set_xlabel(text(title))
+        return (
+            f"With {len(cuts)} of {len(chosen)} families, the bound is {measured[cuts][0]:.2f} k$."
+        )
+
+    boxes = {
+        name: w.Checkbox(
+            name in SEARCH_CUTS, description=name, indent=False, layout={"width": "170px"}
+        )
+        for name in SEARCH_CUTS + MIXING_CUTS
+    }
+    panel = Panel(draw, boxes, button=True)
+    return panel

@@ -1,0 +1,152 @@
+"""Widgets that replay and redraw, without a solver."""
+
+from dataclasses import replace
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from .. import plots
+from ..equipment import Pipe
+from ..physics.report import replay
+from ..plant import Plant
+from ..plots import mixing
+from ..result import Result
+from ..schedule import Schedule
+from ..topology import conflict_graph, typical_volume
+from .panel import Panel, choice, slider
+
+
+def scrub(plant: Plant, schedule: Schedule) -> Panel:
+    """Move through time on the flowsheet, and watch the tanks fill and mix."""
+    rows = max(map(len, (plant.vessels, plant.storage_tanks, plant.charging_tanks, plant.cdus)))
+
+    def draw(figure: Figure, day: float) -> str:
+        figure.set_figheight(0.7 + 1.25 * rows)
+        plots.flowsheet(plant, figure.subplots(), schedule=schedule, day=day)
+        running = [str(op.pipe) for op in schedule.operations if op.start <= day < op.end]
+        return f"Day {day:g}. Running: {', '.join(running) or 'nothing'}."
+
+    horizon = plant.horizon
+    return Panel(draw, {"day": slider("day", horizon / 4, 0.0, horizon, horizon / 80)})
+
+
+def edit_schedule(plant: Plant, schedule: Schedule) -> Panel:
+    """Change any operation's start, duration and volume, and see the replay's verdict."""
+    operations = list(schedule.operations)
+    if not operations:
+        raise ValueError("The schedule has no operations to edit.")
+
+    def draw(figure: Figure, operation: int, start: float, duration: float, volume: float) -> str:
+        changes: dict[str, Any] = {"start": start, "end": start + duration, "volume": volume}
+        operations[operation] = replace(operations[operation], planned={}, **changes)
+        edited = Schedule(operations)
+        figure.set_figheight(1 + 0.27 * len(plant.connections))
+        plots.gantt(plant, edited, figure.subplots())
+        report = replay(plant, edited)
+        return "\n".join(map(str, report.violations)) or repr(report)
+
+    def select(_change: object = None) -> None:
+        op = operations[controls["operation"].value]
+        with panel.holding():
+            for name in ("start", "duration", "volume"):
+                control, value = controls[name], getattr(op, name)
+                control.min, control.max = min(control.min, value), max(control.max, value)
+                control.value = value
+
+    names = [(f"{i + 1}: {op.pipe}", i) for i, op in enumerate(operations)]
+    horizon, volume = plant.horizon, typical_volume(plant)
+    controls = {
+        "operation": choice("operation", names, 0),
+        "start": slider("start (day)", 0.0, 0.0, horizon, horizon / 80),
+        "duration": slider("duration (days)", 0.0, 0.0, horizon, horizon / 80),
+        "volume": slider("volume (Mbbl)", 0.0, 0.0, volume, volume / 100),
+    }
+    controls["operation"].observe(select, "value")  # before the panel's own observer draws
+    panel = Panel(draw, controls)
+    select()
+    return panel
+
+
+def conflicts(plant: Plant) -> Panel:
+    """Pick an operation, and see which others it may not overlap, and why."""
+    graph = conflict_graph(plant)
+
+    def draw(figure: Figure, pipe: Pipe) -> str:
+        figure.set_size_inches(6.5, 2.6 + 0.13 * len(graph))
+        plots.conflicts(plant, figure.subplots(), highlight=pipe)
+        reasons = [f"Not with {other}: {edge['reason']}." for other, edge in graph[pipe].items()]
+        return "\n".join(reasons) or "It conflicts with nothing."
+
+    options = [(str(pipe), pipe) for pipe in plant.connections]
+    return Panel(draw, {"pipe": choice("operation", options, plant.connections[0])})
+
+
+def one_tank() -> Panel:
+    """Fill a tank with two crudes, and compare the draws that balances and mixing allow."""
+
+    def draw(figure: Figure, held_a: int, held_b: int, volume: int) -> str:
+        figure.set_size_inches(6.5, 3.6)
+        mixing.possible_draws(held_a, held_b, volume, figure.subplots())
+        level = held_a + held_b
+        if volume > level:
+            return f"The tank holds only {level} Mbbl."
+        return (
+            f"The balances allow {max(0, volume - held_b)} to {min(volume, held_a)} Mbbl of A in "
+            f"this draw. Mixing gives {volume * held_a / level:.0f}."
+        )
+
+    return Panel(
+        draw,
+        {
+            "held_a": slider("A in the tank (Mbbl)", 600, 0, 1000, 50),
+            "held_b": slider("B in the tank (Mbbl)", 400, 0, 1000, 50),
+            "volume": slider("draw (Mbbl)", 300, 50, 2000, 50),
+        },
+    )
+
+
+def envelope() -> Panel:
+    """Cut a fraction's range into pieces, and watch McCormick's envelope close in."""
+    most = 1000
+
+    def draw(figure: Figure, pieces: int, volume: int) -> str:
+        mixing.envelope(pieces, volume, most, figure.subplots())
+        error = volume * (1 - volume / most) / pieces
+        return f"At worst, the envelope is off by {error:.0f} Mbbl of crude A."
+
+    return Panel(
+        draw,
+        {
+            "pieces": slider("pieces", 1, 1, 8, 1),
+            "volume": slider("draw V (Mbbl)", 500, 0, most, 50),
+        },
+    )
+
+
+def iterations(plant: Plant, result: Result) -> Panel:
+    """Step through a method's iterations, with t* and the frozen part marked."""
+
+    def draw(figure: Figure, number: int) -> str:
+        if not result.iterations:
+            return result.summary()
+        step = result.iterations[number - 1]
+        heights = [0.5 + 0.22 * len(plant.connections), 1.5]
+        # A fixed layout: working one out would take longer than the drawing.
+        figure.set_layout_engine("none")
+        figure.set_figheight(1 + sum(heights))
+        spacing = {"left": 0.11, "right": 0.8, "top": 0.98, "bottom": 0.09, "hspace": 0.27}
+        top, bottom = figure.subplots(2, height_ratios=heights, gridspec_kw=spacing)
+        t_star = step.t_star if step.frozen_slots or step.t_star else None
+        plots.gantt(
+            plant, step.schedule or Schedule([]), top, frozen_slots=step.frozen_slots, t_star=t_star
+        )
+        plots.convergence(result, bottom, current=number)
+        start = f"Iteration {number} ({step.step}), with {step.free_binaries} free binaries"
+        if step.objective is None:
+            return f"{start}, found nothing."
+        return (
+            f"{start}, claims {step.objective:.2f} k$. Its discrepancy is {step.discrepancy:.3f}."
+        )
+
+    count = max(len(result.iterations), 1)
+    return Panel(draw, {"number": slider("iteration", min(2, count), 1, count, 1)})

@@ -27,6 +27,8 @@ def natural_order(name: str) -> tuple[list[Any], str]:
 
 def as_name(value: object) -> str:
     """Read a name; a whole number is a fine name for a tank."""
+    if isinstance(value, float) and value.is_integer():  # as in a table column with blanks
+        value = int(value)
     if isinstance(value, bool) or not isinstance(value, str | Integral):
         raise ValueError(f"expected a name, not {value!r}.")
     name = unicodedata.normalize("NFC", str(value).replace("\xa0", " ").strip())

@@ -91,7 +91,7 @@ class Job:
         if last.best or not proved:
             return
         with self.clock.at_most(EXPLAINING):
-            for why in explain(proved[-1], more_slots=not self.choose_slots):
+            for why in explain(proved[-1], try_more_slots=not self.choose_slots):
                 self.why = why
 
     def status(self) -> str:

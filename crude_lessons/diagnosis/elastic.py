@@ -46,7 +46,10 @@ def _elastic_program(plant: Plant, slots: int, formulation: str) -> Program:
     net.max_stock = np.array([net.supply[r][c] for r, c in net.stocks]) / net.unit
     net.max_volume = np.array([sum(net.supply[p.source].values()) for p in net.pipes]) / net.unit
     model = Model(
-        net, slots, formulation, ("first_feed", "no_idle_transfers", "feeds_back_to_back")
+        net,
+        slots,
+        formulation,
+        ("first_feed", "no_idle_transfers", "ordered_neighbours", "feeds_back_to_back"),
     )
     for rule in RULES:
         stretched = []

@@ -36,6 +36,7 @@ SEQUENCING: dict[str, tuple[Family, ...]] = {
 _SEARCH: tuple[Family, ...] = (
     search_cuts.first_feed,
     search_cuts.no_idle_transfers,
+    search_cuts.ordered_neighbours,
     search_cuts.feeds_back_to_back,
     search_cuts.fill_before_feed,
     search_cuts.run_counts,
@@ -48,8 +49,13 @@ _MIXING: tuple[Family, ...] = (
 )
 SEARCH_CUTS = tuple(cut.__name__ for cut in _SEARCH)
 MIXING_CUTS = tuple(cut.__name__ for cut in _MIXING)
-# These choose one among the MOS sequences that describe the same schedule.
-SYMMETRY = ("earliest_slot", "first_feed", "no_idle_transfers")
+# These choose one among the sequences that describe the same schedule, each for its formulation.
+SYMMETRY = {
+    "earliest_slot": "mos",
+    "first_feed": "mos",
+    "no_idle_transfers": "mos",
+    "ordered_neighbours": "sos",
+}
 
 MAX_SLOTS = 200
 MAX_SIZE = 1_000_000
@@ -61,8 +67,9 @@ class Model(Variables):
     def __init__(self, net: Network, slots: int, formulation: str, cuts: Iterable[str]) -> None:
         super().__init__(net, slots)
         self.formulation = formulation
-        names = set(cuts) - set(SYMMETRY if formulation == "sos" else ())
+        names = {name for name in cuts if SYMMETRY.get(name, formulation) == formulation}
         chosen = [cut for cut in (*_SEARCH, *_MIXING) if cut.__name__ in names]
+        self.plain = not chosen
         self.objective = shared.gross_margin(self)
         self.families = {
             family.__name__: family(self) for family in (*SHARED, *SEQUENCING[formulation], *chosen)

@@ -28,6 +28,7 @@ class Program:
     low: Array
     high: Array
     columns: dict[str, Columns]  # where each named variable sits in x
+    plain: bool  # the model has no valid inequalities
 
     @property
     def scale(self) -> float:
@@ -86,7 +87,11 @@ def compile_model(model: Model, extra: Iterable[cp.Constraint] = ()) -> Program:
         if v is not model.Z
     ):
         raise ValueError("Extra constraints may not bring integer variables of their own.")
-    data, _, _ = problem.get_problem_data(cp.SCIP)
+    # cvxpy's C++ back end is the quickest on small models, but nothing can stop it on large ones.
+    small = model.slots <= 30 and model.Vc.size <= 10_000
+    data, _, _ = problem.get_problem_data(
+        cp.SCIP, canon_backend=None if small else cp.SCIPY_CANON_BACKEND
+    )
     if data["dims"].soc:
         raise ValueError("Extra constraints must be linear.")
     first_column = data[cp.settings.PARAM_PROB].var_id_to_col
@@ -113,5 +118,13 @@ def compile_model(model: Model, extra: Iterable[cp.Constraint] = ()) -> Program:
     high = np.where((high < low) & (high > low - 1e-9), low, high)  # crossed by rounding alone
     gain = -data["c"]  # cvxpy minimises
     return Program(
-        model.net, gain, A[~single], row_low[~single], row_high[~single], low, high, columns
+        model.net,
+        gain,
+        A[~single],
+        row_low[~single],
+        row_high[~single],
+        low,
+        high,
+        columns,
+        model.plain,
     )

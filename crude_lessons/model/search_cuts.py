@@ -3,7 +3,9 @@
 import cvxpy as cp
 import numpy as np
 
+from ..topology import conflict_graph
 from .constraints import Constraints, so_far, times
+from .network import membership
 from .variables import Variables
 
 
@@ -18,6 +20,13 @@ def no_idle_transfers(m: Variables) -> Constraints:
         return []
     Z = m.Z[:, np.flatnonzero(m.net.is_transfer)]
     return [Z[-1] == 0, Z[1:] + Z[:-1] <= 1] if m.slots > 1 else [Z == 0]
+
+
+def ordered_neighbours(m: Variables) -> Constraints:
+    """SOS only: operations in adjacent slots can swap unless they conflict, so keep one order."""
+    graph, pipes = conflict_graph(m.net.plant), m.net.pipes
+    earlier = ([w for w in pipes[:v] if w not in graph[pipe]] for v, pipe in enumerate(pipes))
+    return [m.Z[:-1] + m.Z[1:] @ membership(pipes, earlier) <= 1] if m.slots > 1 else []
 
 
 def feeds_back_to_back(m: Variables) -> Constraints:

@@ -119,8 +119,8 @@ def feed_quality(
     return ax
 
 
-def convergence(result: Result, ax: Axes | None = None, *, current: int | None = None) -> Axes:
-    """Draw each iteration's objective below the bound; `current` (from 1) is shaded."""
+def convergence(result: Result, ax: Axes | None = None) -> Axes:
+    """Draw each iteration's objective below the bound."""
     ax = axes(ax, 8.5, 2.8)
     numbers = np.arange(1, len(result.iterations) + 1)
     values = np.array([step.objective for step in result.iterations], dtype=float)
@@ -141,8 +141,6 @@ def convergence(result: Result, ax: Axes | None = None, *, current: int | None =
         (keys["found nothing"],) = ax.plot(
             numbers[empty], [0.06] * empty.sum(), "x", color=ALARM, transform=along_bottom
         )
-    if current is not None:
-        ax.axvspan(current - 0.2, current + 0.2, color=BAND, alpha=0.6, linewidth=0, zorder=0)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     ax.ticklabel_format(axis="y", useOffset=False)
     ax.margins(y=0.2)

@@ -81,7 +81,8 @@ def gantt(
     days = [0, plant.horizon, *(day for op in schedule.operations for day in (op.start, op.end))]
     margin = plant.horizon / 100
     numbered = any(op.slot is not None for op in schedule.operations)
-    ax.set_yticks(range(len(pipes)), [text(pipe) for pipe in pipes], fontsize=9)
+    ax.tick_params(axis="y", labelsize=9)
+    ax.set_yticks(range(len(pipes)), [text(pipe) for pipe in pipes])
     ax.set(xlim=(min(days) - margin, max(days) + margin), ylim=(len(pipes) - 0.4, -0.6))
     ax.set_xlabel("time (days)" + "; numbers are slots" * numbered)
     legend(ax, keys)

@@ -125,7 +125,8 @@ def solve_milp(
 ) -> Outcome:
     """Solve the MILP; once it has a solution, give it only a `share` of the remaining time."""
     with Scip(program, clock) as scip:
-        scip.prefer_cheap_nodes()
+        if not program.plain:  # the plain model does better with SCIP's defaults
+            scip.prefer_cheap_nodes()
         scip.model.setParam("limits/softtime", share * clock.remaining)
         scip.on(SCIP_EVENTTYPE.NODESOLVED, lambda: on_bound(scip.bound()))
         return scip.optimize()

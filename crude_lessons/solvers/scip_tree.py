@@ -48,6 +48,9 @@ class _Referee(pyscipopt.Conshdlr):
     def __init__(self, scip: Scip, visitor: Visitor, patience: int) -> None:
         self.scip, self.visitor, self.patience = scip, visitor, patience
         self.Z = [scip.x[j] for j in scip.program.columns["Z"].ravel()]
+        # If presolving could fix every variable, SCIP would take the rejection of that one
+        # solution for a proof of infeasibility, with no visit. This one cannot be fixed.
+        self.anchor = scip.model.addVar(ub=1)
         self.floor = self.best_claim = -inf
 
     def raise_floor(self) -> None:
@@ -81,5 +84,5 @@ class _Referee(pyscipopt.Conshdlr):
         return {"result": SCIP_RESULT.INFEASIBLE}
 
     def conslock(self, _constraint: object, kind: Any, up: int, down: int) -> None:
-        for z in self.Z:
-            self.model.addVarLocksType(self.model.getTransformedVar(z), kind, up + down, up + down)
+        for x in (*self.Z, self.anchor):
+            self.model.addVarLocksType(self.model.getTransformedVar(x), kind, up + down, up + down)

@@ -1,18 +1,25 @@
 """The frame that every widget shares."""
 
+import gc
 from base64 import b64encode
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from io import BytesIO
+from math import floor, log10
 from typing import Any
 
 import ipywidgets as w
 from IPython.display import display
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from ..display import html_text
 
 DPI = 96
+
+# Figures set off the garbage collector. Without this, it would also walk every object of the
+# libraries loaded so far, and stall one redraw in ten.
+gc.freeze()
 
 
 class Panel:
@@ -29,6 +36,7 @@ class Panel:
         self.message = ""
         self.error: Exception | None = None
         self._draw, self._held, self._started = draw, False, False
+        self._canvas: Any = FigureCanvasAgg(Figure())
         self._text = w.HTML(layout={"min_height": "3em"})
         self._image = w.Image(
             format="png", layout={"max_width": "100%", "align_self": "flex-start"}
@@ -75,12 +83,14 @@ class Panel:
         """Draw for the current settings. A failure gives a message and no picture."""
         # Without pyplot, nothing else keeps the figure or shows it a second time.
         figure, png = Figure(figsize=(8.5, 3.4), dpi=DPI, layout="constrained"), BytesIO()
+        self._canvas.figure = figure  # one canvas throughout, as it remembers the sizes of texts
+        figure.set_canvas(self._canvas)
         self._frame.layout.opacity, self.error = "0.3", None
         first, self._started = not self._started, True
         try:
             message = self._draw(figure, **{name: c.value for name, c in self.controls.items()})
             if figure.axes:
-                figure.savefig(png, format="png", dpi=DPI)
+                self._canvas.print_png(png, pil_kwargs={"compress_level": 1})
                 self._frame.layout.min_height = f"{figure.bbox.height:.0f}px"  # against flicker
         except KeyboardInterrupt:
             if first:  # part of a running cell, which Stop must end
@@ -128,7 +138,7 @@ def slider(label: str, value: float, low: float, high: float, step: float) -> An
         max=max(high, value),
         step=step,
         continuous_update=False,
-        readout_format="d" if whole else ".6~g",
+        readout_format="d" if whole else f".{max(2, -floor(log10(step)))}f",
         **_labelled(label),
     )
 

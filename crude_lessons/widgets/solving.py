@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from .. import plots
 from ..errors import suggest
-from ..model.build import MIXING_CUTS, SEARCH_CUTS
+from ..model.build import MIXING_CUTS, SEARCH_CUTS, SYMMETRY
 from ..physics.report import replay
 from ..plant import Plant
 from ..plots.style import INK, PALETTE, axes, text
@@ -158,6 +158,7 @@ def compare_cuts(plant: Plant, *, slots: int, time_limit: float = 20) -> Panel:
             name in SEARCH_CUTS, description=name, indent=False, layout={"width": "170px"}
         )
         for name in SEARCH_CUTS + MIXING_CUTS
+        if SYMMETRY.get(name) != "sos"
     }
     panel = Panel(draw, boxes, button=True)
     return panel

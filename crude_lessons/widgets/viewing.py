@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .. import plots
@@ -14,6 +15,20 @@ from ..result import Result
 from ..schedule import Schedule
 from ..topology import conflict_graph, typical_volume
 from .panel import Panel, choice, slider
+
+
+def _gantt_axes(figure: Figure, plant: Plant) -> Axes:
+    """Place the axes by hand: a layout engine would take longer than the drawing."""
+    label = 0.25 + 0.075 * min(50, max(len(str(pipe)) for pipe in plant.connections))  # inches
+    width, height = figure.get_figwidth(), 1 + 0.27 * len(plant.connections)
+    figure.set_layout_engine("none")
+    figure.set_figheight(height)
+    ax = figure.add_axes(
+        (label / width, 0.55 / height, 1 - (label + 1.4) / width, 1 - 0.65 / height)
+    )
+    ax.xaxis.set_label_coords(0.5, -0.3 / (height - 0.65))
+    ax.yaxis.set_label_coords(0, 0)
+    return ax
 
 
 def scrub(plant: Plant, schedule: Schedule) -> Panel:
@@ -40,8 +55,7 @@ def edit_schedule(plant: Plant, schedule: Schedule) -> Panel:
         changes: dict[str, Any] = {"start": start, "end": start + duration, "volume": volume}
         operations[operation] = replace(operations[operation], planned={}, **changes)
         edited = Schedule(operations)
-        figure.set_figheight(1 + 0.27 * len(plant.connections))
-        plots.gantt(plant, edited, figure.subplots())
+        plots.gantt(plant, edited, _gantt_axes(figure, plant))
         report = replay(plant, edited)
         return "\n".join(map(str, report.violations)) or repr(report)
 
@@ -130,17 +144,9 @@ def iterations(plant: Plant, result: Result) -> Panel:
         if not result.iterations:
             return result.summary()
         step = result.iterations[number - 1]
-        heights = [0.5 + 0.22 * len(plant.connections), 1.5]
-        # A fixed layout: working one out would take longer than the drawing.
-        figure.set_layout_engine("none")
-        figure.set_figheight(1 + sum(heights))
-        spacing = {"left": 0.11, "right": 0.8, "top": 0.98, "bottom": 0.09, "hspace": 0.27}
-        top, bottom = figure.subplots(2, height_ratios=heights, gridspec_kw=spacing)
         t_star = step.t_star if step.frozen_slots or step.t_star else None
-        plots.gantt(
-            plant, step.schedule or Schedule([]), top, frozen_slots=step.frozen_slots, t_star=t_star
-        )
-        plots.convergence(result, bottom, current=number)
+        schedule, ax = step.schedule or Schedule([]), _gantt_axes(figure, plant)
+        plots.gantt(plant, schedule, ax, frozen_slots=step.frozen_slots, t_star=t_star)
         start = f"Iteration {number} ({step.step}), with {step.free_binaries} free binaries"
         if step.objective is None:
             return f"{start}, found nothing."

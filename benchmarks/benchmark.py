@@ -1,0 +1,247 @@
+"""Measure the methods, the widgets, the lessons and how the work grows with a plant's size.
+
+Run nothing else meanwhile. Each part prints a Markdown table; docs/benchmarks.md holds them.
+"""
+
+import argparse
+import os
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from time import perf_counter
+from timeit import repeat
+from typing import Any
+
+import nbformat
+import pandas as pd
+from nbclient import NotebookClient
+
+import crude_lessons as cl
+from crude_lessons import paper, widgets
+from crude_lessons.model.program import compile_model
+
+NOTEBOOKS = Path(__file__).resolve().parent.parent / "notebooks"
+MOS_SLOTS = {"lee1": 5, "lee2": 6, "lee3": 5, "lee4": 4, "example10": 6, "stubborn": 6}
+SOS_SLOTS = paper.results().groupby("plant")["slots"].min().to_dict() | {"stubborn": 9}
+RUNS: dict[str, dict[str, Any]] = {
+    "two_step": {"method": "two_step", "formulation": "sos", "cuts": False},
+    "iterative": {"method": "iterative", "formulation": "sos", "cuts": False},
+    "scip": {"method": "global", "cuts": False},
+    "auto": {"method": "auto"},
+    "iterative_mos": {"method": "iterative"},
+}
+Row = dict[str, Any]
+
+
+def measure(source: str, options: dict[str, Any]) -> tuple[Row, cl.Schedule | None]:
+    """Solve once. Runs in a process of its own, so that the peak memory is this solve's."""
+    result = cl.solve(cl.load_plant(source), progress=False, **options)
+    reached = elapsed = 0.0
+    for step in result.iterations:
+        elapsed += step.seconds
+        real = step.discrepancy is not None and step.discrepancy < 1e-4
+        if real and result.margin is not None and abs(step.objective - result.margin) < 0.005:
+            reached = reached or elapsed
+    return {
+        "slots": result.slots,
+        "time_limit": options["time_limit"],
+        "status": str(result.status),
+        "margin": result.margin,
+        "bound": result.bound,
+        "seconds_to_margin": None if result.margin is None else reached or result.seconds,
+        "seconds": result.seconds,
+        "peak_mb": peak_megabytes(),
+    }, result.schedule
+
+
+def peak_megabytes() -> float | None:
+    if sys.platform == "win32":
+        return None
+    import resource
+
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def methods(options: argparse.Namespace) -> pd.DataFrame:
+    sources, slots, known = {name: name for name in MOS_SLOTS}, MOS_SLOTS, {}
+    if options.plants:
+        sources = {path.stem: str(path) for path in sorted(options.plants.glob("*.y*ml"))}
+        slots = {}
+        if (listing := options.plants / "best-known.csv").exists():
+            listed = pd.read_csv(listing, index_col="plant")
+            slots, known = listed["mos_slots"].to_dict(), listed["margin_kusd"].to_dict()
+    rows = []
+    for name, source in sources.items():
+        limit = options.cap
+        for run in (run for run in RUNS if run in options.runs):
+            if RUNS[run].get("formulation") == "sos":
+                count = None if options.plants else SOS_SLOTS[name]
+                settings = {"slots": count, "time_limit": min(options.cap, options.paper_cap)}
+            else:
+                settings = {
+                    "slots": slots.get(name),
+                    "time_limit": limit if run == "auto" else options.cap,
+                }
+            with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
+                try:
+                    row, schedule = pool.submit(measure, source, RUNS[run] | settings).result()
+                except ValueError as error:  # one malformed plant should not lose the others
+                    print(error, file=sys.stderr)
+                    row, schedule = {"status": "error"}, None
+            if run == "scip" and "seconds" in row:
+                limit = min(row["seconds"], options.cap) / 10
+            if name in known and row.get("margin") is not None:
+                row["percent_over_best_known"] = (
+                    100 * (row["margin"] - known[name]) / abs(known[name])
+                )
+            if options.save and (name, run) == ("example10", "auto") and schedule:
+                schedule.save(NOTEBOOKS / "data" / "example10-schedule.csv")
+            rows.append({"plant": name, "run": run, **row})
+            print(name, run, row["status"], row.get("margin"), file=sys.stderr, flush=True)
+    table = pd.DataFrame(rows).round(2)
+    if options.save:
+        table.to_csv(NOTEBOOKS / "data" / "benchmark.csv", index=False)
+    return table
+
+
+def widget_times(_: argparse.Namespace) -> pd.DataFrame:
+    """Time the answer to moving each control to its ends and its middle."""
+    lee1, lee3 = cl.load_plant("lee1"), cl.load_plant("lee3")
+    schedule = cl.solve(lee1, slots=5).schedule
+    vary = [("crudes", "C", "margin"), ("charging_tanks", "c1", "spec", "sulfur")]
+    panels = {
+        "scrub": widgets.scrub(lee1, schedule),
+        "edit_schedule": widgets.edit_schedule(lee1, schedule),
+        "conflicts": widgets.conflicts(lee1),
+        "one_tank": widgets.one_tank(),
+        "envelope": widgets.envelope(),
+        "iterations": widgets.iterations(lee3, cl.solve(lee3, "iterative", slots=5)),
+        "what_if, relaxation": widgets.what_if(lee1, vary, slots=5, methods=["relaxation"]),
+        "what_if, two_step": widgets.what_if(lee1, vary, slots=5, methods=["two_step"]),
+    }
+    rows = []
+    for name, panel in panels.items():
+        panel.refresh()
+        times = []
+        for key, control in panel.controls.items():
+            first = control.value
+            if hasattr(control, "options"):
+                values = [value for _, value in control.options]
+            else:
+                values = [control.min, (control.min + control.max) / 2, control.max]
+            for value in [*values, first]:
+                start = perf_counter()
+                panel.set(**{key: value})
+                times.append(perf_counter() - start)
+        rows.append(
+            {
+                "widget": name,
+                "moves": len(times),
+                "median_s": pd.Series(times).median(),
+                "slowest_s": max(times),
+            }
+        )
+    return pd.DataFrame(rows).round(2)
+
+
+def lesson_times(_: argparse.Namespace) -> pd.DataFrame:
+    rows = []
+    for path in sorted(NOTEBOOKS.glob("[0-9][0-9]-*.ipynb")):
+        start = perf_counter()
+        NotebookClient(nbformat.read(path, as_version=4), timeout=120).execute(cwd=str(NOTEBOOKS))
+        rows.append({"lesson": path.stem, "seconds": perf_counter() - start})
+    return pd.DataFrame(rows).round(1)
+
+
+def side_by_side(
+    plant: cl.Plant, schedule: cl.Schedule, copies: int
+) -> tuple[cl.Plant, cl.Schedule]:
+    """Repeat a plant and its schedule. The copies share their crudes and the berth."""
+    data, numbers = plant.to_dict(), range(copies)
+    for section in ("vessels", "storage_tanks", "charging_tanks"):
+        data[section] = {
+            f"{name}_{k}": part for name, part in data[section].items() for k in numbers
+        }
+    data["cdus"] = [f"{name}_{k}" for name in plant.cdus for k in numbers]
+    data["connections"] = [
+        [f"{end}_{k}" for end in pipe] for pipe in plant.connections for k in numbers
+    ]
+    data["distillations"] = [copies * runs for runs in plant.distillations]
+    runs = [
+        (f"{op.source}_{k}", f"{op.target}_{k}", op.start, op.end, op.volume)
+        for op in schedule.operations
+        for k in numbers
+    ]
+    return cl.Plant.from_dict(data), cl.Schedule(runs)
+
+
+def growth(_: argparse.Namespace) -> pd.DataFrame:
+    """Time building and replay on ever more copies of lee4; the best of three each."""
+
+    def best_of_three(work: Any, *arguments: Any) -> float:
+        return min(repeat(lambda: work(*arguments), number=1, repeat=3))
+
+    def build(plant: cl.Plant, slots: int) -> None:
+        compile_model(cl.build_model(plant, slots, cuts=True))
+
+    lee4 = cl.load_plant("lee4")
+    schedule, rows = cl.solve(lee4, slots=4).schedule, []
+    for copies, slots in ((1, 4), (10, 4), (1, 40), (10, 40)):
+        plant, runs = side_by_side(lee4, schedule, copies)
+        rows.append(
+            {
+                "copies": copies,
+                "slots": slots,
+                "size": slots * len(plant.connections) * len(plant.crudes),
+                "build_ms": 1000 * best_of_three(build, plant, slots),
+                "replay_ms": 1000 * best_of_three(cl.replay, plant, runs),
+            }
+        )
+    return pd.DataFrame(rows).round(1)
+
+
+PARTS = {"methods": methods, "widgets": widget_times, "lessons": lesson_times, "growth": growth}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--parts", nargs="+", choices=PARTS, help="default: all, or with --plants only methods"
+    )
+    parser.add_argument(
+        "--plants",
+        type=Path,
+        metavar="FOLDER",
+        help="plant files to use instead of the bundled ones",
+    )
+    parser.add_argument("--runs", nargs="+", choices=RUNS, default=list(RUNS), help="default: all")
+    parser.add_argument(
+        "--cap",
+        type=float,
+        default=120,
+        help="seconds per solve (default: 120); after a scip run, auto gets a tenth of its time",
+    )
+    parser.add_argument(
+        "--paper-cap", type=float, default=60, help="seconds per SOS solve (default: 60)"
+    )
+    parser.add_argument(
+        "--save", action="store_true", help="update the results that lesson 7 shows"
+    )
+    options = parser.parse_args()
+    if options.plants and not any(options.plants.glob("*.y*ml")):
+        parser.error(f"there are no plant files in {options.plants}")
+    if options.save and (options.plants or set(options.runs) != set(RUNS)):
+        parser.error("--save needs every run on the bundled plants")
+    os.environ["CRUDE_LESSONS_PROGRESS"] = "0"
+    for part in options.parts or (["methods"] if options.plants else PARTS):
+        table = PARTS[part](options)
+        cells = table.astype(object).map(lambda x: "" if pd.isna(x) else str(x)).to_numpy()
+        for line in (table.columns, ["---"] * table.shape[1], *cells):
+            print("|", " | ".join(line), "|")
+        print(flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,14 @@
+"""Settings for the tests and for nbval's run of the notebooks."""
+
+import os
+
+import pytest
+
+os.environ["CRUDE_LESSONS_PROGRESS"] = "0"  # a bar would make a cell's output depend on its time
+
+
+def pytest_sessionfinish(session):
+    # After a timed-out cell, nbval marks later failures as expected, and pytest would exit with 0.
+    stats = getattr(session.config.pluginmanager.get_plugin("terminalreporter"), "stats", {})
+    if session.exitstatus == pytest.ExitCode.OK and (stats.get("xfailed") or stats.get("xpassed")):
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED

@@ -1,0 +1,35 @@
+"""Exercises that check themselves: `check("1.2", answer)` and `hint("1.2")`."""
+
+from ..errors import suggest
+from . import lesson1, lesson2, lesson3, lesson4, lesson5, lesson6, lesson7, lesson8
+from .marking import Exercise, Feedback, Text, mark
+
+__all__ = ["Feedback", "check", "hint"]
+
+EXERCISES: dict[str, Exercise] = {
+    f"{number}.{i}": exercise
+    for number, lesson in enumerate(
+        (lesson1, lesson2, lesson3, lesson4, lesson5, lesson6, lesson7, lesson8), 1
+    )
+    for i, exercise in enumerate(lesson.EXERCISES, 1)
+}
+
+
+def check(exercise: str, answer: object) -> Feedback:
+    """Try an answer, and say what is off. An answer of `...` has not been attempted."""
+    return mark(str(exercise), _find(exercise), answer)
+
+
+def hint(exercise: str, number: int = 1) -> Text:
+    """Give an exercise's first hint, or a later one."""
+    hints = _find(exercise).hints
+    if number not in range(1, len(hints) + 1):
+        return Text(f"Exercise {exercise} has hints 1 to {len(hints)}.")
+    more = f' For more: hint("{exercise}", {number + 1})' if number < len(hints) else ""
+    return Text(hints[number - 1] + more)
+
+
+def _find(exercise: str) -> Exercise:
+    if str(exercise) not in EXERCISES:
+        raise ValueError(f"Unknown exercise {exercise!r}. {suggest(exercise, EXERCISES)}")
+    return EXERCISES[str(exercise)]

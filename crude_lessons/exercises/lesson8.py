@@ -1,0 +1,75 @@
+"""Checks for lesson 8: your own refinery."""
+
+from typing import Any
+
+from ..files.plant_file import load_plant
+from ..plant import Plant
+from .marking import Exercise, Wrong, call, multiple_choice, number
+
+
+def _latest_arrival(answer: Any) -> str:
+    horizon, rate, first, second, second_arrives = 10, 400, 600, 900, 7.5
+    day = number(answer)
+    if day > second_arrives:
+        raise Wrong(f"The first vessel must arrive before the second, on day {second_arrives}.")
+    done = max(day + first / rate, second_arrives) + second / rate
+    if done > horizon + 1e-3:
+        raise Wrong(
+            f"Arriving on day {day:g}, it holds up the second, which is done on day {done:g}."
+        )
+    if done < horizon - 1e-2:
+        raise Wrong(
+            f"Arriving on day {day:g}, both are done on day {done:g}: there is time to spare."
+        )
+    return "The berth alone sets this limit; tanks and specs can only tighten it."
+
+
+def _storm(function: Any) -> str:
+    for name, first, last in (
+        ("lee1", 3.0, 4.5),
+        ("lee2", 0.0, 3.5),
+        ("lee4", 6.0, 7.0),
+        ("lee3", 4.0, 9.0),
+    ):
+        plant = load_plant(name)
+        changed = call(function, plant, first, last)
+        if not isinstance(changed, Plant):
+            raise Wrong(f"Return a Plant; got {type(changed).__name__}.")
+        arrivals = {
+            v: {"arrival": last} for v, x in plant.vessels.items() if first <= x.arrival < last
+        }
+        wanted = plant.replace(vessels=arrivals) if arrivals else plant
+        situation = f"On {name}, with a storm from day {first:g} to {last:g},"
+        for v, vessel in wanted.vessels.items():
+            if v in changed.vessels and (got := changed.vessels[v].arrival) != vessel.arrival:
+                raise Wrong(
+                    f"{situation} {v} arrives on day {got:g}, where day {vessel.arrival:g} is "
+                    "right."
+                )
+        if changed != wanted:
+            raise Wrong(f"{situation} something other than the arrivals has changed.")
+    return "Now you can sweep over storms."
+
+
+EXERCISES = (
+    multiple_choice(
+        "a",
+        {
+            "a": "Every schedule that fitted before still fits, so the optimum cannot fall.",
+            "b": "The whole cargo must be unloaded: the extra may not fit, or may spoil a blend.",
+            "c": "The CDU would need feed for one more day, from the same demand.",
+            "d": "The demand is exact: the extra must be made on spec, which may be impossible.",
+        },
+        "Which change leaves every schedule that was valid before still valid?",
+    ),
+    Exercise(
+        _latest_arrival, ("Work back from the horizon: when must the second vessel get the berth?",)
+    ),
+    Exercise(
+        _storm,
+        (
+            "plant.vessels maps names to vessels, and each has an .arrival.",
+            'Call plant.replace(vessels={name: {"arrival": last}}) for each vessel that is caught.',
+        ),
+    ),
+)

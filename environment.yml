@@ -1,0 +1,31 @@
+name: crude-lessons
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - cvxpy>=1.8
+  - frozendict>=2.4
+  - hatchling
+  - highspy>=1.11
+  - hypothesis
+  - ipywidgets>=8.1
+  - joblib>=1.4
+  - jupyterlab>=4.2
+  - matplotlib>=3.9
+  - nbval>=0.11
+  - networkx>=3.2
+  - numpy>=2.0
+  - pandas>=2.2
+  - pydantic>=2.8
+  - pyscipopt>=6.1
+  - pytest>=8
+  - pytest-xdist
+  - python-build
+  - ruamel.yaml>=0.18
+  - scipy>=1.15
+  - tqdm>=4.66
+  - pip
+  - pip:
+      - playwright
+      - --editable .

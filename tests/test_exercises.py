@@ -1,0 +1,107 @@
+"""The right answers are in notebooks/solutions, which nbval runs. These are the wrong ones."""
+
+import re
+from collections import Counter
+
+import nbformat
+import pytest
+from cases import BY_HAND, ROOT
+
+from crude_lessons.exercises import EXERCISES, check, hint
+
+# A plausible wrong answer, and what the feedback must say about it.
+WRONG = {
+    "1.1": ("a", "filled and drawn"),
+    "1.2": (62.5, "0.0244, still under"),
+    "1.3": (lambda feeds, horizon: horizon - sum(b - a for a, b in feeds), "overlap"),
+    "1.4": (BY_HAND, "earns 7000.0"),
+    "2.1": ("a", "conflicted"),
+    "2.2": (lambda slots, conflicts: slots * (slots - 1) * conflicts, "gives 2 where 1"),
+    "2.3": (lambda S, Z, v, day: [S[:, v] >= day], "forbids"),
+    "3.1": ("a", "still multiply"),
+    "3.2": (0.5, "taken 100 Mbbl"),
+    "3.3": (
+        lambda t, d: sum(abs(d[c] - sum(d.values()) * t[c] / sum(t.values())) for c in t),
+        "gives 80.0 where 40",
+    ),
+    "4.1": ("d", "slot count"),
+    "4.2": (0.02, "if 200 of its 1000"),
+    "4.3": (lambda held, margins, volume: volume * max(margins[c] for c in held), "runs out"),
+    "5.1": ("b", "Ties"),
+    "5.2": (168, "12 free slots"),
+    "5.3": (
+        lambda draws: min((t for _, t, a, b in draws if abs(a - b) > 1e-6), default=None),
+        "higher slot",
+    ),
+    "6.1": ("a", "Between two fills"),
+    "6.2": (13, "15.38"),
+    "6.3": (
+        lambda Vc, V, f, same, other: [Vc - f * V <= same, Vc - f * V >= -other],
+        "you allow it",
+    ),
+    "7.1": ("c", "slot count"),
+    "7.2": ((3, 0), "s1 holds"),
+    "7.3": (
+        lambda xs: next((i for i in range(1, len(xs)) if xs[i] > xs[i - 1] + 0.1), None),
+        "gives 3 where 4",
+    ),
+    "8.1": ("b", "may not fit"),
+    "8.2": (6, "time to spare"),
+    "8.3": (lambda plant, first, last: plant, "v2 arrives on day 4"),
+}
+NONSENSE = [
+    None,
+    "",
+    "e",
+    [],
+    [1, [2]],
+    {},
+    1,
+    -1,
+    1e300,
+    float("nan"),
+    (1e300, 1e300),
+    object(),
+    print,
+    lambda: 0,
+    lambda *_: "x",
+    lambda *_: [True],
+    lambda *_: [],
+]
+
+
+@pytest.mark.parametrize("name", EXERCISES)
+def test_a_plausible_wrong_answer_is_told_what_is_off(name):
+    answer, words = WRONG[name]
+    feedback = check(name, answer)
+    assert not feedback.passed and words in feedback.message
+
+
+@pytest.mark.parametrize("name", EXERCISES)
+def test_nothing_breaks_run_all(name):
+    assert "not attempted" in check(name, ...).message
+    assert not any(check(name, answer).passed for answer in NONSENSE)
+    assert hint(name).message.startswith(EXERCISES[name].hints[0])
+    assert "has hints 1 to" in hint(name, 9).message
+
+
+def test_too_strong_and_nonlinear_constraints_are_told_apart():
+    assert "cut that off" in check("6.3", lambda Vc, V, f, *_: [Vc == f * V]).message
+    assert "multiply" in check("6.3", lambda Vc, V, f, same, _: [Vc * same <= V]).message
+
+
+@pytest.mark.parametrize(
+    ("folder", "verdict"), [("notebooks", "is not attempted"), ("notebooks/solutions", "is right")]
+)
+def test_each_exercise_is_asked_once_and_solved_once_with_no_leak(folder, verdict):
+    found = []
+    for path in sorted((ROOT / folder).glob("0*.ipynb")):
+        for cell in nbformat.read(path, 4).cells:
+            if cell.cell_type == "code" and (
+                names := re.findall(r'check\("(\d\.\d)"', cell.source)
+            ):
+                (output,) = cell.outputs
+                assert verdict in output.data["text/plain"]
+                found += names
+    assert found == list(EXERCISES)
+    assert min(Counter(name[0] for name in found).values()) >= 3 and len(found) >= 24

@@ -1,0 +1,65 @@
+"""The stored lessons are clean, and nbval's check of them can fail."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import nbformat
+import pytest
+from cases import ROOT
+
+LESSONS = sorted((ROOT / "notebooks").glob("0*.ipynb"))
+
+
+@pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
+def test_a_lesson_reads_without_a_kernel(path):
+    notebook = nbformat.read(path, 4)
+    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
+    assert "widgets" not in notebook.metadata
+    stills = [cell.outputs[0].data for cell in cells if cell.source.startswith("widgets.")]
+    assert stills and all(still.keys() == {"image/png", "text/plain"} for still in stills)
+    assert not any(output.get("name") == "stderr" for cell in cells for output in cell.outputs)
+    for cell in notebook.cells:
+        for link in re.findall(r"\]\((\S+\.ipynb)\)", cell.source):
+            assert (path.parent / link).exists()
+
+
+def nbval(folder, notebook, *options):
+    shutil.copy(ROOT / "conftest.py", folder)
+    command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", *options, notebook]
+    environment = os.environ | {"PYTHONPATH": str(folder)}
+    return subprocess.run(
+        command, cwd=folder, env=environment, capture_output=True, text=True, timeout=300
+    )
+
+
+def test_a_changed_margin_fails_nbval(tmp_path):
+    shutil.copytree(ROOT / "crude_lessons", tmp_path / "crude_lessons")
+    shutil.copy(LESSONS[0], tmp_path)
+    plant = tmp_path / "crude_lessons/plants/lee1.yaml"
+    plant.write_text(plant.read_text().replace("B: {margin: 6,", "B: {margin: 7,"))
+    run = nbval(tmp_path, LESSONS[0].name)
+    assert run.returncode == 1 and "7500.00" in run.stdout
+
+
+def test_a_timed_out_solve_fails_nbval(tmp_path):
+    sources = [
+        "import crude_lessons as cl",
+        "cl.solve(cl.load_plant('example10'), 'global', slots=6, time_limit=200);",
+        "assert False",
+    ]
+    nbformat.write(
+        nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources))),
+        tmp_path / "slow.ipynb",
+    )
+    run = nbval(tmp_path, "slow.ipynb", "--nbval-cell-timeout=12")
+    assert run.returncode == 1 and "Timeout" in run.stdout
+
+
+def test_an_expected_failure_fails_the_run(tmp_path):
+    (tmp_path / "test_x.py").write_text("import pytest\ndef test_x(): pytest.xfail()\n")
+    run = nbval(tmp_path, "test_x.py")
+    assert run.returncode == 1 and "1 xfailed" in run.stdout

@@ -51,7 +51,7 @@ class Plant(Tabular):
         """Return a changed copy, checked like any other plant.
 
         Name only what changes: ``plant.replace(vessels={"v2": {"arrival": 5}})``. None removes
-        an entry, and {} all entries. Lists, `cargo` and `initial` are replaced whole.
+        an entry. Lists, `cargo` and `initial` are replaced whole.
         """
         return Plant.from_dict(_merged(self.to_dict(), _plain(changes)))
 
@@ -141,7 +141,7 @@ def _merged(old: dict[str, Any], changes: dict[Any, Any], depth: int = 0) -> dic
         whole = depth == 2 and key in ("cargo", "initial")
         if change is None and key in old:
             del new[key]
-        elif isinstance(change, dict) and change and isinstance(old.get(key), dict) and not whole:
+        elif isinstance(change, dict) and isinstance(old.get(key), dict) and not whole:
             new[key] = _merged(old[key], change, depth + 1)
         else:
             new[key] = change

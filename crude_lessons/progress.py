@@ -41,4 +41,5 @@ def status_line(progress: Progress, time_limit: float) -> Iterator[Callable[[flo
         yield show
     finally:
         if bar is not None:
+            bar.n = time_limit  # a notebook keeps an unfinished bar, in red
             bar.close()

@@ -89,11 +89,8 @@ def lab(tmp_path_factory):
             def run(name):
                 page = browser.new_page(viewport={"width": 1300, "height": 1000})
                 page.goto(f"{found[1]}/tree/{name}?reset&{found[2]}")
-                page.wait_for_function(
-                    "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status "
-                    "=== 'idle'",
-                    timeout=120_000,
-                )
+                session = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session"
+                page.wait_for_function(f"{session}?.kernel?.status === 'idle'", timeout=120_000)
                 page.evaluate("jupyterapp.commands.execute('notebook:clear-all-cell-outputs')")
                 page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
                 return page
@@ -127,6 +124,7 @@ def test_moving_a_slider_redraws(lab):
 def test_moving_a_slider_solves_again(lab):
     page = lab("04-relaxation.ipynb")
     expect(page.get_by_text("Exercise 4.3 is not attempted")).to_be_visible()
+    expect(page.locator(".progress")).to_have_count(0)
     panel = page.locator(".jp-OutputArea-output", has=page.locator(".widget-slider"))
     expect(panel).to_contain_text("margin 7975.00")
     type_into(panel, "slots", 2)

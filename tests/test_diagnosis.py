@@ -69,7 +69,7 @@ BROKEN = {
     "the same, by its demand": (
         ONE_TANK.replace(charging_tanks={"c": {"demand": [400, 400], "spec": {"s": [1, 1.5]}}}),
         "rules",
-        "lower the minimum demand of c by 57.14 Mbbl",
+        "lower the minimum demand of c by 57.15 Mbbl",
     ),
     "sweet crude comes too late": (
         c1(spec={"sulfur": [0.01, 0.015]}).replace(
@@ -118,3 +118,19 @@ def test_too_few_slots_is_not_blamed_on_the_plant(options, words):
     result = cl.solve(LEE1, **options)
     assert (result.status, result.cause) == ("infeasible", "slots")
     assert words in result.message
+
+
+def test_too_many_sos_slots_is_not_blamed_on_the_plant():
+    result = cl.solve(ONE_TANK, formulation="sos", slots=2)
+    assert (result.status, result.cause) == ("infeasible", "slots")
+    assert "exists with 1" in result.message
+
+
+def test_the_advice_is_enough():
+    plant = BROKEN["the same, by its demand"][0]
+    assert (
+        cl.solve(
+            plant.replace(charging_tanks={"c": {"demand": [400 - 57.15, 400]}}), "relaxation"
+        ).status
+        == "relaxed"
+    )

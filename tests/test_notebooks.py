@@ -22,7 +22,10 @@ def test_a_lesson_reads_without_a_kernel(path):
     stills = [cell.outputs[0].data for cell in cells if cell.source.startswith("widgets.")]
     assert stills and all(still.keys() == {"image/png", "text/plain"} for still in stills)
     assert not any(output.get("name") == "stderr" for cell in cells for output in cell.outputs)
+    assert "import check, hint" in cells[0].source
     for cell in notebook.cells:
+        if cell.cell_type == "markdown":  # JupyterLab pairs even an escaped dollar with the next
+            assert all(text.count("$") == 1 for text in cell.source.split("\n\n") if r"\$" in text)
         for link in re.findall(r"\]\((\S+\.ipynb)\)", cell.source):
             assert (path.parent / link).exists()
 

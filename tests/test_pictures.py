@@ -66,7 +66,7 @@ def test_names_stay_text():
             ),
         ),
         (
-            ONE_TANK.replace(crudes={c: {"properties": {}} for c in "AB"}),
+            ONE_TANK.replace(crudes={c: {"properties": None} for c in "AB"}),
             cl.Schedule([("c", "d", 0, 4, 200)]),
         ),
     ],

@@ -173,6 +173,8 @@ def test_a_plant_changed_in_python_gets_the_same_checks():
 def test_replace_changes_only_what_is_named():
     late = LEE1.replace(vessels={"v2": {"arrival": 5, "cargo": {"A": 10}}})
     assert (late.vessels["v2"].arrival, late.vessels["v2"].cargo) == (5, {"A": 10})
+    assert LEE1.replace(vessels={}) == LEE1
+    assert LEE1.replace(charging_tanks={"c1": {"spec": None}}).charging_tanks["c1"].spec == {}
     assert late.replace(vessels={"v2": LEE1.vessels["v2"]}) == LEE1 != late
 
 

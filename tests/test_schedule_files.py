@@ -100,6 +100,10 @@ def test_an_ambiguous_number_is_not_guessed(load):
         (PLAIN.replace("0,0.5,100", '0,0.5,"100'), "not valid CSV"),
         (GERMAN.replace("7,5", "7.5"), "line 12, end: .*one mark throughout"),
         ("source,target,start,end,volume,format_version\na,b,0,1,1,2\n", "line 2.*upgrade"),
+        (
+            "source,target,start,end,volume,note\na,b,0,1,1,250\n",
+            "line 2, volume: 1,250 may be one",
+        ),
         (b"PK\x03\x04", "workbook"),
         ("", "found no column"),
     ],

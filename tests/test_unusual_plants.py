@@ -65,7 +65,7 @@ CASES = {
     ),
     "no margins": (RELAY.replace(crudes={"A": {"margin": 0}, "B": {"margin": 0}}), 0),
     "no properties": (
-        RELAY.replace(crudes={"A": {"properties": {}}, "B": {"properties": {}}}),
+        RELAY.replace(crudes={"A": {"properties": None}, "B": {"properties": None}}),
         1100,
     ),
     "two properties, of which the second binds": (
@@ -112,3 +112,31 @@ def test_the_size_of_the_volumes_does_not_matter(name, margin, factor):
 
 def test_the_name_of_a_plant_does_not_matter():
     assert cl.solve(LEE1.replace(name="lee3"), slots=5).schedule == cl.solve(LEE1, slots=5).schedule
+
+
+def test_a_small_tank_that_is_refilled_many_times():
+    # Nine runs force five feeds of 60 from a full x, which leave 0.4^5 of its A.
+    plant = RELAY.replace(
+        horizon=9,
+        storage_tanks={"s": {"capacity": [0, 1000], "initial": {"B": 1000}}},
+        charging_tanks={
+            "x": {"capacity": [40, 100], "demand": [300, 300]},
+            "y": {"capacity": [0, 500], "initial": {"B": 500}, "demand": [100, 100]},
+        },
+        connections=[("s", "x"), ("x", "d"), ("y", "d")],
+        distillations=[9, 9],
+    )
+    result = cl.solve(plant, slots=9)
+    assert result.margin == approx(5 * 400 - 4 * 100 * (1 - 0.4**5))
+
+
+def test_the_slots_grow_as_far_as_the_runs_need():
+    tank = {"capacity": [0, 100], "initial": {"B": 100}, "demand": [400, 400]}
+    plant = RELAY.replace(
+        storage_tanks={"s": {"capacity": [0, 1000], "initial": {"B": 1000}}},
+        charging_tanks={"x": tank, "y": tank},
+        connections=[("s", "x"), *PIPES],
+        distillations=[1, 10],
+    )
+    result = cl.solve(plant)
+    assert (result.slots, result.margin) == (8, approx(4000))

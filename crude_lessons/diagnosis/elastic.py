@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from math import ceil, floor, log10
 
 import cvxpy as cp
 import numpy as np
@@ -90,13 +91,16 @@ def _describe(rule: str, plan: Plan) -> Iterator[str]:
         give = np.atleast_2d(plan.others.get(f"{rule} {side}", np.zeros(0)))
         move = ("lower the minimum", "raise the maximum")[side]
         for j in np.flatnonzero(give.max(axis=0) > _VISIBLE):
-            amount, volume = give[:, j].max(), f"{give[:, j].sum() * net.unit:.4g} Mbbl"
+            amount, volume = give[:, j].max(), f"{_rounded_up(give[:, j].sum() * net.unit)} Mbbl"
             if rule == "demand":
                 yield f"{move} demand of {list(plant.charging_tanks)[j]} by {volume}"
             elif rule == "tank_capacity":
                 yield f"{move} capacity of {net.tanks[j]} by {volume}"
             elif rule == "vessels_arrive_first":
-                yield f"bring the arrival of {net.pipes[j].source} forward by {amount:.4g} days"
+                yield (
+                    f"bring the arrival of {net.pipes[j].source} forward by {_rounded_up(amount)} "
+                    "days"
+                )
             elif rule == "distillation_runs":
                 yield f"{move} number of distillation runs by {amount:.0f}"
             elif rule == "flow_rates":
@@ -108,5 +112,11 @@ def _describe(rule: str, plan: Plan) -> Iterator[str]:
                 off = (give[:, j] / fed).max() * typical_properties(plant)[k]
                 yield (
                     f"{'raise the maximum' if sign > 0 else 'lower the minimum'} of the {k} spec "
-                    f"of {tank} by {off:.3g}"
+                    f"of {tank} by {_rounded_up(off)}"
                 )
+
+
+def _rounded_up(amount: float) -> str:
+    """Four digits, and never less than is needed."""
+    digit = 10.0 ** (floor(log10(amount)) - 3)
+    return f"{ceil(amount / digit - 1e-4) * digit:g}"

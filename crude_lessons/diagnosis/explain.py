@@ -27,7 +27,11 @@ def explain(search: Search, try_more_slots: bool) -> Explanations:
         roomier = _try(
             search, MORE_SLOTS + (slots if mos else fewest_slots(search.plant, "mos")[0] + 1)
         )
-        if roomier.best and (mos or sos_slots(roomier.best.plan) > slots):
+        if roomier.best and not mos and (fewer := sos_slots(roomier.best.plan)) < slots:
+            why = "each must hold an operation, and no transfer can fill a spare one"
+            yield Cause.SLOTS, f"Not with this many slots: {why}. A schedule exists with {fewer}."
+            return
+        if roomier.best:
             yield _too_few(slots, roomier.slots if mos else sos_slots(roomier.best.plan))
             between = range(slots + 1, roomier.slots) if mos else ()
             if enough := next((count for count in between if _try(search, count).best), None):

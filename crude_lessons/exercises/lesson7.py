@@ -20,7 +20,7 @@ def _misprint(answer: Any) -> str:
             f"Give a slot from 1 to {len(operations)}, and a volume that a tank could hold."
         )
     mended = Schedule(replace(op, volume=volume) if op.slot == slot else op for op in operations)
-    plant = load_plant("lee1").replace(charging_tanks={"c1": {"spec": {}}, "c2": {"spec": {}}})
+    plant = load_plant("lee1").replace(charging_tanks={"c1": {"spec": None}, "c2": {"spec": None}})
     report = replay(plant, mended, tolerance=1e-4)
     if not report.ok:
         raise Wrong(f"With that change: {report.violations[0]}")

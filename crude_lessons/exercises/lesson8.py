@@ -38,7 +38,7 @@ def _storm(function: Any) -> str:
         arrivals = {
             v: {"arrival": last} for v, x in plant.vessels.items() if first <= x.arrival < last
         }
-        wanted = plant.replace(vessels=arrivals) if arrivals else plant
+        wanted = plant.replace(vessels=arrivals)
         situation = f"On {name}, with a storm from day {first:g} to {last:g},"
         for v, vessel in wanted.vessels.items():
             if v in changed.vessels and (got := changed.vessels[v].arrival) != vessel.arrival:

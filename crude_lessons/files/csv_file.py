@@ -3,6 +3,7 @@
 import csv
 import re
 from io import StringIO
+from itertools import pairwise
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -52,6 +53,8 @@ def read_csv(path: Path, encoding: str | None, decimal: str | None) -> dict[int,
         if any(cells[width:]):
             problem = "there are more cells than headings. Put a cell with a comma in quotes."
             raise InputError(problem, line=line)
+        if delimiter == ",":
+            _check_not_split(headings, cells, line)
         rows[line] = {}
         for heading, cell in zip(headings, cells, strict=False):
             if cell and re.fullmatch("format.version", heading.lower()):
@@ -65,6 +68,20 @@ def read_csv(path: Path, encoding: str | None, decimal: str | None) -> dict[int,
         line: {k: _value(k, cell, decimal, line) for k, cell in row.items()}
         for line, row in rows.items()
     }
+
+
+def _check_not_split(headings: list[str], cells: list[str], line: int) -> None:
+    """An unquoted 1,250 would pass for a volume of 1 and a note, or a slot, of 250."""
+    named = zip(map(column_name, headings), cells, strict=False)
+    for (name, cell), (next_name, next_cell) in pairwise(named):
+        joined = f"{cell},{next_cell}"
+        if (
+            name in _UNITS
+            and next_name in (None, "slot")
+            and re.fullmatch(r"[1-9]\d{0,2},\d{3}(\.\d+)?", joined)
+        ):
+            problem = f"{joined} may be one number. If so, drop the comma; if not, write {cell}.0."
+            raise InputError(problem, (name,), line=line)
 
 
 def _find_table(text: str) -> tuple[str, list[str], dict[int, list[str]]]:

@@ -1,7 +1,7 @@
 """Choose the number of slots by growing it while that pays."""
 
 from dataclasses import replace
-from math import inf
+from math import ceil, inf
 
 from ..model.build import fits
 from ..model.plan import Plan
@@ -17,12 +17,15 @@ def grow(searches: list[Search]) -> None:
     Each starts from the best schedule so far, which also fits in more slots.
     """
     search = searches[-1]
-    clock, most_without_schedule = search.clock, 2 * search.slots + 2
+    plant, clock, reserve = search.plant, search.clock, search.clock.remaining / 4
+    busiest = ceil(plant.distillations[1] / len(plant.cdus)) + len(plant.vessels)
+    most_without_schedule = max(2 * search.slots, busiest) + 2
     while True:
         before = search.best
         with clock.at_most(clock.remaining * (0.7 if before else 0.4)):  # leave time for more slots
             one_pass(search, PATIENCE)
-        hopeless = not search.best and search.slots >= most_without_schedule
+        far_enough = search.slots >= most_without_schedule or clock.remaining < reserve
+        hopeless = far_enough and not search.best
         if hopeless or (before and most_useful(searches) is not search):
             return
         if not clock.remaining or not fits(search.plant, search.slots + 1, search.formulation):

@@ -64,7 +64,7 @@ def initial_share(m: Variables) -> Constraints:
 def washout(m: Variables) -> Constraints:
     """After n runs, at most (1 - demand / (n capacity))^n of a tank's initial crude is left.
 
-    That is concave in n, so its chords between whole numbers are linear bounds.
+    Two lines in n bound that: the first two chords, each lifted until no count lies above it.
     """
     net = m.net
     stock, tank = _initial_charges(net)
@@ -79,8 +79,12 @@ def washout(m: Variables) -> Constraints:
         return np.asarray((1 - turnover / n).clip(0) ** n)
 
     fewest = np.maximum(1, np.ceil(turnover - 1e-9))
-    chords = [left(n) + cp.multiply(left(n + 1) - left(n), runs - n) for n in (fewest, fewest + 1)]
-    return [drawn >= cp.multiply(net.initial[stock], 1 - chord) for chord in chords]
+    counts = np.maximum(fewest, np.arange(1, m.slots + 1)[:, None])
+    lines = []
+    for n in (fewest, fewest + 1):
+        slope = left(n + 1) - left(n)
+        lines.append(cp.multiply(slope, runs) + (left(counts) - slope * counts).max(axis=0))
+    return [drawn >= cp.multiply(net.initial[stock], 1 - line) for line in lines]
 
 
 def _initial_charges(net: Network) -> tuple[NDArray[np.intp], csr_array]:

@@ -149,9 +149,9 @@ def choice(label: str, options: Any, value: Any) -> Any:
 
 
 def _labelled(label: str) -> dict[str, Any]:
-    # MathJax would read the text between two ordinary dollar signs.
+    # MathJax would read the text between two dollar signs.
     return {
-        "description": label.replace("$", "\N{FULLWIDTH DOLLAR SIGN}"),
+        "description": label.replace("$", r"\$") if label.count("$") > 1 else label,
         "style": {"description_width": "165px"},
         "layout": {"width": "410px"},
     }

@@ -69,7 +69,7 @@ def what_if(
         plots.dashboard(variant, result.schedule, figure)
         report = replay(variant, result.schedule)
         verdict = "\n".join(map(str, report.violations)) or repr(report)
-        return f"{result.summary()}\nReplay: {verdict}"
+        return f"{result.summary()}\nThat took {result.seconds:.1f} s. Replay: {verdict}"
 
     panel = Panel(draw, controls, button=button)
     return panel

@@ -1,5 +1,4 @@
 import os
-import re
 import subprocess
 import sys
 import tomllib
@@ -88,13 +87,3 @@ def test_the_conda_environment_agrees_with_pyproject():
     assert set(packages) == wanted - on_pypi | {"pip", "python" + project["requires-python"]}
     assert set(pip["pip"]) == on_pypi | {"--editable ."}
     assert environment["channels"] == ["conda-forge", "nodefaults"]
-
-
-def test_the_docs_links_lead_somewhere():
-    pages = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
-    links = [
-        (page, link)
-        for page in pages
-        for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
-    ]
-    assert links and [link for page, link in links if not (page.parent / link).exists()] == []

@@ -42,6 +42,7 @@ def nbval(folder, notebook, *options):
 def test_a_changed_margin_fails_nbval(tmp_path):
     shutil.copytree(ROOT / "crude_lessons", tmp_path / "crude_lessons")
     shutil.copy(LESSONS[0], tmp_path)
+    assert nbval(tmp_path, LESSONS[0].name).returncode == 0
     plant = tmp_path / "crude_lessons/plants/lee1.yaml"
     plant.write_text(plant.read_text().replace("B: {margin: 6,", "B: {margin: 7,"))
     run = nbval(tmp_path, LESSONS[0].name)
@@ -51,7 +52,7 @@ def test_a_changed_margin_fails_nbval(tmp_path):
 def test_a_timed_out_solve_fails_nbval(tmp_path):
     sources = [
         "import crude_lessons as cl",
-        "cl.solve(cl.load_plant('example10'), 'global', slots=6, time_limit=200);",
+        "_ = cl.solve(cl.load_plant('example10'), 'global', slots=6, time_limit=200)",
         "assert False",
     ]
     nbformat.write(

@@ -1,17 +1,18 @@
 """Learn refinery crude-oil scheduling: load a plant, solve it, and replay the schedule."""
 
-from .errors import PlantError, ScheduleError
-from .files.plant_file import bundled_plants, load_plant
-from .files.schedule_file import load_schedule
+from .data.errors import PlantError, ScheduleError
+from .data.plant import Plant
+from .data.plant_file import bundled_plants, load_plant
+from .data.schedule import Operation, Schedule
+from .data.schedule_file import load_schedule
+from .data.topology import cliques, conflict_graph
+from .methods.search import Iteration
 from .model.build import MIXING_CUTS, SEARCH_CUTS, build_model
+from .physics.checks import Violation
 from .physics.report import Report, replay
-from .physics.rules import Violation
-from .plant import Plant
-from .result import Cause, Iteration, Result, Status
-from .schedule import Operation, Schedule
-from .solving import last_result, solve, solve_milp
-from .sweeps import last_sweep, sweep
-from .topology import cliques, conflict_graph
+from .solving.request import last_result, solve, solve_milp
+from .solving.result import Cause, Result, Status
+from .solving.sweeps import last_sweep, sweep
 
 __all__ = [
     "MIXING_CUTS",

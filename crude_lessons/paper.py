@@ -5,7 +5,7 @@ Margins are converted from the printed $100,000 to k$, and volumes from 10 Mbbl 
 
 import pandas as pd
 
-from .schedule import Operation, Schedule
+from .data.schedule import Operation, Schedule
 
 __all__ = ["results", "table_s2", "table_s8"]
 

@@ -90,7 +90,7 @@ def test_auto_reaches_the_best_margin_and_claims_only_what_it_proves(name):
 
 
 def test_auto_beats_the_paper_on_example_10(monkeypatch):
-    offer = cl.solving.Search.offer
+    offer = cl.methods.search.Search.offer
 
     def until_reached(search, plan):  # only to spare the test the rest of the search
         ok = offer(search, plan)
@@ -98,7 +98,7 @@ def test_auto_beats_the_paper_on_example_10(monkeypatch):
             search.clock.deadline = 0
         return ok
 
-    monkeypatch.setattr(cl.solving.Search, "offer", until_reached)
+    monkeypatch.setattr(cl.methods.search.Search, "offer", until_reached)
     assert solved("example10", "auto").margin >= 13580.05
 
 

@@ -1,10 +1,10 @@
 """Run notebooks and store their outputs, in a form that reads on GitHub.
 
-python tools/refresh_notebooks.py [NOTEBOOK ...]
+With --seed, only run them, with SCIP's rows and columns shuffled so that ties fall differently.
 """
 
+import argparse
 import os
-import sys
 from pathlib import Path
 from time import perf_counter
 
@@ -13,11 +13,37 @@ from nbclient import NotebookClient
 
 NOTEBOOKS = Path(__file__).resolve().parent.parent / "notebooks"
 
+# Replaces SCIP's model class, so that it also reaches cells that call SCIP through cvxpy.
+SHUFFLE = """
+import pyscipopt
 
-def refresh(path: Path) -> None:
+
+class Shuffled(pyscipopt.Model):
+    def shuffle(self):
+        name = "randomization/permutationseed"
+        self.setParams({name: self.getParam(name) + SEED, "randomization/permutevars": True})
+
+    def optimize(self):
+        self.shuffle()
+        super().optimize()
+
+    def optimizeNogil(self):
+        self.shuffle()
+        super().optimizeNogil()
+
+
+pyscipopt.Model = pyscipopt.scip.Model = Shuffled
+"""
+
+
+def refresh(path: Path, seed: int | None) -> None:
     notebook = nbformat.read(path, as_version=4)
+    if seed is not None:
+        notebook.cells.insert(0, nbformat.v4.new_code_cell(SHUFFLE.replace("SEED", str(seed))))
     client = NotebookClient(notebook, timeout=120, record_timing=False, store_widget_state=False)
     client.execute(cwd=str(path.parent))
+    if seed is not None:
+        return
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
             # Without its kernel, a widget shows an error in place of its still picture.
@@ -27,9 +53,13 @@ def refresh(path: Path) -> None:
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("notebooks", nargs="*", type=Path, help="default: all")
+    parser.add_argument("--seed", type=int, help="a permutation seed for SCIP, from 1")
+    options = parser.parse_args()
     os.environ["CRUDE_LESSONS_PROGRESS"] = "0"
-    for path in map(Path, sys.argv[1:] or sorted(NOTEBOOKS.glob("**/[0-9][0-9]-*.ipynb"))):
+    for path in options.notebooks or sorted(NOTEBOOKS.glob("**/[0-9][0-9]-*.ipynb")):
         if ".ipynb_checkpoints" not in path.parts:
             start = perf_counter()
-            refresh(path)
+            refresh(path, options.seed)
             print(f"{path.name}: {perf_counter() - start:.1f} s", flush=True)

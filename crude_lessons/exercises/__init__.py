@@ -1,6 +1,6 @@
 """Exercises that check themselves: `check("1.2", answer)` and `hint("1.2")`."""
 
-from ..errors import suggest
+from ..data.errors import suggest
 from . import lesson1, lesson2, lesson3, lesson4, lesson5, lesson6, lesson7, lesson8
 from .marking import Exercise, Feedback, Text, mark
 

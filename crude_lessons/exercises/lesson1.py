@@ -3,10 +3,10 @@
 from math import isclose
 from typing import Any
 
-from ..errors import ScheduleError
-from ..files.plant_file import load_plant
+from ..data.errors import ScheduleError
+from ..data.plant_file import load_plant
+from ..data.schedule import Schedule
 from ..physics.report import replay
-from ..schedule import Schedule
 from .marking import Exercise, Wrong, behaves_like, multiple_choice, number
 
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from ..files.plant_file import load_plant
+from ..data.plant_file import load_plant
+from ..data.schedule import Schedule
 from ..paper import table_s2
 from ..physics.report import replay
-from ..schedule import Schedule
 from .marking import Exercise, Wrong, behaves_like, multiple_choice, number
 
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ..files.plant_file import load_plant
-from ..plant import Plant
+from ..data.plant import Plant
+from ..data.plant_file import load_plant
 from .marking import Exercise, Wrong, call, multiple_choice, number
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 
-from ..display import Tabular
+from ..data.display import Tabular
 
 
 class Wrong(Exception):

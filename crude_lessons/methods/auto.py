@@ -10,9 +10,9 @@ from math import inf
 
 import numpy as np
 
+from ..data.topology import conflict_graph
 from ..model.network import Array
 from ..model.plan import Plan
-from ..topology import conflict_graph
 from .global_ import global_
 from .repair import repair
 from .search import Search

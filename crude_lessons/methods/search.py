@@ -4,18 +4,31 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from math import inf
 
+from ..data.plant import Plant
+from ..data.schedule import Schedule
 from ..model.build import SYMMETRY, Model, build_model
 from ..model.network import Array
 from ..model.plan import Plan
 from ..model.program import Program, compile_model
 from ..physics.report import replay
-from ..plant import Plant
-from ..result import Iteration
-from ..schedule import Schedule
 from ..solvers import Solver
 from ..solvers.clock import Clock
 
 OPTIMAL_GAP = 1e-5
+
+
+@dataclass(frozen=True, kw_only=True)
+class Iteration:
+    """One step of a method. A step that found nothing has no objective and no schedule."""
+
+    step: str  # "MILP", "NLP", "pinned", "dead end" or "improved"
+    t_star: float  # start of the draw whose discrepancy froze the slots before it
+    frozen_slots: int
+    free_binaries: int
+    objective: float | None  # k$, as the model claims
+    discrepancy: float | None  # largest gap between a planned and a true crude fraction
+    seconds: float  # since the step before
+    schedule: Schedule | None
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable
 from numbers import Integral
 
-from ..errors import suggest
-from ..plant import Plant
-from ..topology import pipes_by_unit
+from ..data.errors import suggest
+from ..data.plant import Plant
+from ..data.topology import pipes_by_unit
 from . import constraints as shared
 from . import mixing_cuts, search_cuts, sequencing
 from .constraints import Constraints

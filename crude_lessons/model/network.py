@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csc_array
 
-from ..plant import Plant
-from ..topology import pipes_by_unit, reachable_crudes, typical_properties, typical_volume
+from ..data.plant import Plant
+from ..data.topology import pipes_by_unit, reachable_crudes, typical_properties, typical_volume
 
 Array = NDArray[np.float64]
 

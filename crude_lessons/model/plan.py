@@ -6,8 +6,8 @@ from math import floor, log10
 import numpy as np
 from numpy.typing import NDArray
 
-from ..equipment import Pipe
-from ..schedule import Operation, Schedule
+from ..data.equipment import Pipe
+from ..data.schedule import Operation, Schedule
 from .network import NOTHING, Array, Network
 
 

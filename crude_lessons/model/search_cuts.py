@@ -3,7 +3,7 @@
 import cvxpy as cp
 import numpy as np
 
-from ..topology import conflict_graph
+from ..data.topology import conflict_graph
 from .constraints import Constraints, so_far, times
 from .network import membership
 from .variables import Variables

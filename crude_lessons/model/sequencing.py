@@ -3,7 +3,7 @@
 import cvxpy as cp
 import numpy as np
 
-from ..topology import cliques, conflict_graph
+from ..data.topology import cliques, conflict_graph
 from .constraints import Constraints
 from .network import membership
 from .variables import Variables

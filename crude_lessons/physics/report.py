@@ -5,12 +5,12 @@ from functools import cached_property
 
 import pandas as pd
 
-from ..display import Tabular
-from ..errors import suggest
-from ..fields import natural_order
-from ..plant import Plant
-from ..schedule import Operation, Schedule
-from .rules import RULES, Simulation, Violation, quality
+from ..data.display import Tabular
+from ..data.errors import suggest
+from ..data.fields import natural_order
+from ..data.plant import Plant
+from ..data.schedule import Operation, Schedule
+from .checks import RULES, Simulation, Violation, quality
 from .tanks import Blend
 
 

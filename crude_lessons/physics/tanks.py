@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import exp, log1p
 
-from ..equipment import Tank
-from ..plant import Plant
-from ..schedule import Operation
+from ..data.equipment import Tank
+from ..data.plant import Plant
+from ..data.schedule import Operation
 
 Blend = dict[str, float]  # Mbbl of each crude
 

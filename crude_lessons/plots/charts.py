@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from ..errors import suggest
+from ..data.errors import suggest
 from ..physics.report import Report
-from ..result import Result
+from ..solving.result import Result
 from .style import ALARM, BAND, INK, PALETTE, axes, colours, ink_on, legend, text
 
 

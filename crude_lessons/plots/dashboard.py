@@ -2,9 +2,9 @@
 
 from matplotlib.figure import Figure
 
+from ..data.plant import Plant
+from ..data.schedule import Schedule
 from ..physics.report import replay
-from ..plant import Plant
-from ..schedule import Schedule
 from .charts import feed_quality
 from .gantt import gantt
 

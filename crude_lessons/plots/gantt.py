@@ -4,9 +4,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PatchCollection
 from matplotlib.patches import Patch, Rectangle
 
+from ..data.plant import Plant
+from ..data.schedule import Operation, Schedule
 from ..physics.report import replay
-from ..plant import Plant
-from ..schedule import Operation, Schedule
 from .style import ALARM, BAND, INK, axes, colours, crude_keys, legend, text
 
 THICKNESS = 0.7  # of a bar, in lanes

@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import FancyBboxPatch, Polygon, Rectangle
 
+from ..data.plant import Plant
+from ..data.schedule import Schedule
+from ..data.topology import conflict_graph
 from ..physics.report import Report, replay
-from ..plant import Plant
-from ..schedule import Schedule
-from ..topology import conflict_graph
 from .style import BAND, INK, axes, colours, crude_keys, legend, text
 
 WIDTH, HEIGHT = 0.36, 0.6  # of a vessel or tank; columns and rows are 1 apart

@@ -6,7 +6,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from ..plant import Plant
+from ..data.plant import Plant
 
 # Okabe and Ito's palette for colour-blind readers, then the rest from Paul Tol's muted one.
 PALETTE = (

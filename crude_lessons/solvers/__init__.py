@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ..errors import suggest
+from ..data.errors import suggest
 from ..model.program import Program
 from . import highs, scip, scip_tree
 from .clock import Clock

@@ -10,13 +10,13 @@ import ipywidgets as w
 from matplotlib.figure import Figure
 
 from .. import plots
-from ..errors import suggest
+from ..data.errors import suggest
+from ..data.plant import Plant
+from ..data.topology import typical_properties, typical_volume
 from ..model.build import MIXING_CUTS, SEARCH_CUTS, SYMMETRY
 from ..physics.report import replay
-from ..plant import Plant
 from ..plots.style import INK, PALETTE, axes, text
-from ..solving import solve
-from ..topology import typical_properties, typical_volume
+from ..solving.request import solve
 from .panel import Panel, choice, slider
 
 Path = tuple[str, ...]

@@ -7,13 +7,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .. import plots
-from ..equipment import Pipe
+from ..data.equipment import Pipe
+from ..data.plant import Plant
+from ..data.schedule import Schedule
+from ..data.topology import conflict_graph, typical_volume
 from ..physics.report import replay
-from ..plant import Plant
 from ..plots import mixing
-from ..result import Result
-from ..schedule import Schedule
-from ..topology import conflict_graph, typical_volume
+from ..solving.result import Result
 from .panel import Panel, choice, slider
 
 

@@ -4,17 +4,17 @@ from collections.abc import Callable
 from dataclasses import replace
 from math import isfinite
 
-from .diagnosis.arithmetic import fewest_slots, impossibilities
-from .diagnosis.explain import explain
-from .methods.auto import auto
-from .methods.global_ import global_
-from .methods.iterative import iterative
-from .methods.relaxation import relaxation
-from .methods.search import Search
-from .methods.slots import grow, most_useful, sos_slots
-from .methods.two_step import two_step
-from .model.build import SEARCH_CUTS, cut_names, fits
+from ..methods.auto import auto
+from ..methods.global_ import global_
+from ..methods.iterative import iterative
+from ..methods.relaxation import relaxation
+from ..methods.search import Search
+from ..methods.two_step import two_step
+from ..model.build import SEARCH_CUTS, cut_names, fits
+from .arithmetic import fewest_slots, impossibilities
+from .explain import explain
 from .result import Cause, Result, Status
+from .slots import grow, most_useful, sos_slots
 
 # Each method, and the valid inequalities that it uses unless told otherwise.
 METHODS: dict[str, tuple[Callable[[Search], None], tuple[str, ...]]] = {

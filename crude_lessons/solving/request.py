@@ -5,21 +5,21 @@ from collections.abc import Iterable, Sequence
 import cvxpy as cp
 import numpy as np
 
-from .diagnosis.arithmetic import fewest_slots
-from .equipment import Pipe
-from .errors import suggest
+from ..data.equipment import Pipe
+from ..data.errors import suggest
+from ..data.plant import Plant
+from ..methods.search import Search
+from ..model.build import Model, check_model, cut_names
+from ..model.network import Array
+from ..model.plan import Plan
+from ..model.program import compile_model
+from ..solvers import Solver
+from ..solvers.clock import Clock
+from ..solvers.outcome import Outcome
+from .arithmetic import fewest_slots
 from .job import METHODS, Job
-from .methods.search import Search
-from .model.build import Model, check_model, cut_names
-from .model.network import Array
-from .model.plan import Plan
-from .model.program import compile_model
-from .plant import Plant
 from .progress import Progress, status_line
 from .result import Result
-from .solvers import Solver
-from .solvers.clock import Clock
-from .solvers.outcome import Outcome
 
 _latest: list[Result] = []
 

@@ -9,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 from uuid import uuid4
 
-from ..errors import InputError, Location
+from .errors import InputError, Location
 
 FORMAT_VERSION = 1
 MAX_FILE_BYTES = 1_000_000

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from ..methods.auto import one_pass
 from ..methods.search import Search
-from ..methods.slots import sos_slots
 from ..model.build import SEARCH_CUTS, cut_names, fits
 from ..physics.report import replay
-from ..result import Cause
 from .arithmetic import fewest_slots
 from .elastic import ways_out
+from .result import Cause
+from .slots import sos_slots
 
 MORE_SLOTS = 3
 

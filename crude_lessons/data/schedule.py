@@ -10,12 +10,12 @@ import pandas as pd
 from frozendict import frozendict
 from pydantic import TypeAdapter, ValidationError
 
+from .csv_file import COLUMNS, PLANNED, column_name, write_csv
 from .display import Tabular
 from .equipment import Pipe
 from .errors import ScheduleError, suggest
 from .fields import Amount, Count, Name, Named, Number, natural_order, plain_words
-from .files.csv_file import COLUMNS, PLANNED, column_name, write_csv
-from .files.yaml_file import write_yaml
+from .yaml_file import write_yaml
 
 
 @dataclass(frozen=True)

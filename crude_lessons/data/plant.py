@@ -11,8 +11,8 @@ from frozendict import frozendict
 
 from .display import Tabular
 from .equipment import ChargingTank, Crude, FlowRates, Kind, Pipe, Tank, Vessel
-from .files.yaml_file import write_yaml
 from .validation import validated
+from .yaml_file import write_yaml
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -3,9 +3,9 @@
 from os import PathLike
 from pathlib import Path
 
-from ..errors import InputError, ScheduleError, suggest
-from ..schedule import Schedule
 from .csv_file import read_csv
+from .errors import InputError, ScheduleError, suggest
+from .schedule import Schedule
 from .yaml_file import read_yaml
 
 

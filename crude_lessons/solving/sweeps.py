@@ -8,9 +8,9 @@ import pandas as pd
 from joblib import Parallel, delayed
 from tqdm.auto import tqdm
 
-from .plant import Plant
+from ..data.plant import Plant
 from .progress import watched
-from .solving import solve
+from .request import solve
 
 T = TypeVar("T")
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from math import ceil
 
-from ..plant import Plant
-from ..topology import pipes_by_unit, reachable_crudes
+from ..data.plant import Plant
+from ..data.topology import pipes_by_unit, reachable_crudes
 
 
 def impossibilities(plant: Plant) -> list[str]:

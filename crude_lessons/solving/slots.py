@@ -3,10 +3,10 @@
 from dataclasses import replace
 from math import ceil, inf
 
+from ..methods.auto import one_pass
+from ..methods.search import OPTIMAL_GAP, Search
 from ..model.build import fits
 from ..model.plan import Plan
-from .auto import one_pass
-from .search import OPTIMAL_GAP, Search
 
 PATIENCE = 1500  # nodes; a count that is only being tried gets fewer than one that was asked for
 

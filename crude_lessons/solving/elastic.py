@@ -7,13 +7,13 @@ from math import ceil, floor, log10
 import cvxpy as cp
 import numpy as np
 
+from ..data.plant import Plant
+from ..data.topology import typical_properties
 from ..model.build import Model
 from ..model.network import Network
 from ..model.plan import Plan
 from ..model.program import Program, compile_model
-from ..plant import Plant
 from ..solvers import Solver
-from ..topology import typical_properties
 
 RULES = (
     "demand",

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import groupby
 from operator import itemgetter
 
-from ..plant import Plant
-from ..schedule import Operation
-from ..topology import typical_properties, typical_volume
+from ..data.plant import Plant
+from ..data.schedule import Operation
+from ..data.topology import typical_properties, typical_volume
 from .tanks import Blend, simulate
 
 

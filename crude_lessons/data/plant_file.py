@@ -3,8 +3,8 @@
 from os import PathLike
 from pathlib import Path
 
-from ..errors import PlantError, suggest
-from ..plant import Plant
+from .errors import PlantError, suggest
+from .plant import Plant
 from .yaml_file import read_yaml
 
 _BUNDLED = Path(__file__).parent.parent / "plants"

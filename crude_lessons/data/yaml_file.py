@@ -11,8 +11,8 @@ from ruamel.yaml import YAML, events
 from ruamel.yaml.error import YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
-from ..errors import InputError, Location
-from ..fields import COMMA_HINT
+from .errors import InputError, Location
+from .fields import COMMA_HINT
 from .text import FORMAT_VERSION, check_readable, check_version, read_text, write_atomically
 
 MAX_DEPTH = 20

@@ -5,9 +5,10 @@ from enum import StrEnum
 
 import pandas as pd
 
-from .display import Tabular
-from .equipment import Pipe
-from .schedule import Schedule
+from ..data.display import Tabular
+from ..data.equipment import Pipe
+from ..data.schedule import Schedule
+from ..methods.search import Iteration
 
 
 class Status(StrEnum):
@@ -29,20 +30,6 @@ class Cause(StrEnum):
     MIXING = "mixing"  # the relaxation is feasible, but true mixing is not
     METHOD = "method"  # this method found none; another may
     TIME = "time"  # ran out of time, or was stopped
-
-
-@dataclass(frozen=True, kw_only=True)
-class Iteration:
-    """One step of a method. A step that found nothing has no objective and no schedule."""
-
-    step: str  # "MILP", "NLP", "pinned", "dead end" or "improved"
-    t_star: float  # start of the draw whose discrepancy froze the slots before it
-    frozen_slots: int
-    free_binaries: int
-    objective: float | None  # k$, as the model claims
-    discrepancy: float | None  # largest gap between a planned and a true crude fraction
-    seconds: float  # since the step before
-    schedule: Schedule | None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..errors import InputError
+from .errors import InputError
 from .text import FORMAT_VERSION, check_readable, check_version, read_text, write_atomically
 
 COLUMNS = ("source", "target", "start", "end", "volume")

@@ -1,0 +1,1 @@
+"""Plants and schedules: what they hold, their checks, and their files."""

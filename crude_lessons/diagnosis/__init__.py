@@ -1,1 +1,0 @@
-"""Why a plant has no schedule, in the plant's own words."""

@@ -1,0 +1,1 @@
+"""`solve` and `sweep`: the request, the slot count, progress, the diagnosis and the result."""

@@ -3,6 +3,7 @@
 from .data.errors import PlantError, ScheduleError
 from .data.plant import Plant
 from .data.plant_file import bundled_plants, load_plant
+from .data.rule import RuleError
 from .data.schedule import Operation, Schedule
 from .data.schedule_file import load_schedule
 from .data.topology import cliques, conflict_graph
@@ -24,6 +25,7 @@ __all__ = [
     "PlantError",
     "Report",
     "Result",
+    "RuleError",
     "Schedule",
     "ScheduleError",
     "Status",

@@ -42,8 +42,9 @@ def test_extra_constraints_keep_their_meaning_or_are_refused():
     model = cl.build_model(ONE_TANK, 1)
     spare = cp.Variable(nonneg=True)
     assert cl.solve_milp(model, [model.Vc[0, 1] + spare == 0]).margin == approx(200)
-    with pytest.raises(ValueError, match="integer"):
-        cl.solve_milp(model, [cp.Variable(boolean=True) <= model.V[0, 0]])
+    lots = cp.Variable(integer=True, name="Z")  # B comes in lots of 40 Mbbl: 80 B and 120 A
+    of_b = model.named.out_of("c").crude("B")
+    assert cl.solve_milp(model, [of_b == 40 * lots]).margin == approx(520)
     with pytest.raises(ValueError, match="linear"):
         cl.solve_milp(model, [cp.norm(model.Vc[0]) <= 50])
 

@@ -5,6 +5,7 @@ from functools import cached_property
 from math import inf
 
 from ..data.plant import Plant
+from ..data.rule import Rule
 from ..data.schedule import Schedule
 from ..model.build import SYMMETRY, Model, build_model
 from ..model.network import Array
@@ -49,6 +50,7 @@ class Search:
     formulation: str
     cuts: tuple[str, ...]
     solver: Solver
+    rules: tuple[Rule, ...] = ()
     sequence: Array | None = None  # a Z to keep
     best: Candidate | None = None  # only `offer` sets this, after a replay
     relaxed: Candidate | None = None  # the relaxation method's answer
@@ -63,7 +65,7 @@ class Search:
     @cached_property
     def model(self) -> Model:
         self.clock.check()
-        model = build_model(self.plant, self.slots, self.formulation, self.cuts)
+        model = build_model(self.plant, self.slots, self.formulation, self.cuts, rules=self.rules)
         if self.sequence is not None:
             for name in SYMMETRY:  # a given sequence need not be the one they would choose
                 model.families.pop(name, None)
@@ -95,7 +97,7 @@ class Search:
     def offer(self, plan: Plan) -> bool:
         """Replay a plan, and keep it if it is the best so far. Return whether it can be run."""
         schedule = plan.schedule()
-        report = replay(self.plant, schedule)
+        report = replay(self.plant, schedule, rules=self.rules)
         if report.ok and (self.best is None or report.margin > self.best.margin):
             self.best = Candidate(plan, schedule, report.margin)
         return report.ok

@@ -1,15 +1,20 @@
 """The whole priority-slot model, as a table of contents."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from numbers import Integral
+from typing import SupportsIndex
+
+import cvxpy as cp
 
 from ..data.errors import suggest
 from ..data.plant import Plant
+from ..data.rule import Rule, Rules, as_rules
 from ..data.topology import pipes_by_unit
 from . import constraints as shared
 from . import mixing_cuts, search_cuts, sequencing
 from .constraints import Constraints
 from .network import Network
+from .rule_rows import rule_families
 from .variables import Variables
 
 Family = Callable[[Variables], Constraints]
@@ -56,6 +61,8 @@ SYMMETRY = {
     "no_idle_transfers": "mos",
     "ordered_neighbours": "sos",
 }
+# These rule out real schedules where an equally good one is left. Under a rule, it may not be.
+SHORTCUTS = (*SYMMETRY, "rest_on_spec")
 
 MAX_SLOTS = 200
 MAX_SIZE = 1_000_000
@@ -64,29 +71,70 @@ MAX_SIZE = 1_000_000
 class Model(Variables):
     """The MILP relaxation: its variables, its `objective` and its constraint `families` by name."""
 
-    def __init__(self, net: Network, slots: int, formulation: str, cuts: Iterable[str]) -> None:
+    def __init__(
+        self,
+        net: Network,
+        slots: int,
+        formulation: str,
+        cuts: Iterable[str],
+        rules: Sequence[Rule] = (),
+    ) -> None:
         super().__init__(net, slots)
         self.formulation = formulation
         names = {name for name in cuts if SYMMETRY.get(name, formulation) == formulation}
         chosen = [cut for cut in (*_SEARCH, *_MIXING) if cut.__name__ in names]
         self.plain = not chosen
-        self.objective = shared.gross_margin(self)
+        void = () if all(rule.keeps_shortcuts for rule in rules) else SHORTCUTS
         self.families = {
-            family.__name__: family(self) for family in (*SHARED, *SEQUENCING[formulation], *chosen)
+            family.__name__: family(self)
+            for family in (*SHARED, *SEQUENCING[formulation], *chosen)
+            if family.__name__ not in void
         }
+        added, costs = rule_families(self, rules)
+        self.families |= added
+        self.objective = shared.gross_margin(self) - costs
 
     @property
     def constraints(self) -> Constraints:
-        """Every family's constraints in one list, as `cvxpy.Problem` takes them."""
-        return [constraint for family in self.families.values() for constraint in family]
+        """Every family's constraints in one list. What is appended joins the family "added"."""
+        return _Appendable(self.families)
+
+    @constraints.setter
+    def constraints(self, constraints: Constraints) -> None:
+        old, new = {id(row) for row in self.constraints}, {id(row) for row in constraints}
+        for family in self.families.values():
+            family[:] = [row for row in family if id(row) in new]
+        self.constraints.extend(row for row in constraints if id(row) not in old)
+
+
+class _Appendable(Constraints):
+    def __init__(self, families: dict[str, Constraints]) -> None:
+        super().__init__(row for family in families.values() for row in family)
+        self.families = families
+
+    def extend(self, rows: Iterable[cp.Constraint]) -> None:
+        rows = list(rows)
+        self.families.setdefault("added", []).extend(rows)
+        super().extend(rows)
+
+    def append(self, row: cp.Constraint) -> None:
+        self.extend([row])
+
+    def insert(self, _index: SupportsIndex, row: cp.Constraint) -> None:
+        self.extend([row])
 
 
 def build_model(
-    plant: Plant, slots: int, formulation: str = "mos", cuts: bool | Iterable[str] = False
+    plant: Plant,
+    slots: int,
+    formulation: str = "mos",
+    cuts: bool | Iterable[str] = False,
+    *,
+    rules: Rules = (),
 ) -> Model:
     """Build the MILP relaxation; by default the plain one, with no valid inequalities."""
     check_model(plant, slots, formulation)
-    return Model(Network(plant), int(slots), formulation, cut_names(cuts))
+    return Model(Network(plant), int(slots), formulation, cut_names(cuts), as_rules(rules))
 
 
 def cut_names(cuts: bool | Iterable[str]) -> tuple[str, ...]:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ..data.equipment import Pipe
 from ..data.schedule import Operation, Schedule
 from .network import NOTHING, Array, Network
+from .view import View
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +26,16 @@ class Plan:
     Vc: Array
     L: Array
     Lc: Array
+    nodes: int = 0  # of branch and bound, if SCIP solved a MILP for it
+
+    @property
+    def E(self) -> Array:
+        return self.S + self.D
+
+    @property
+    def named(self) -> View:
+        """The same values by the plant's own names, in days and Mbbl."""
+        return View(self)
 
     @property
     def used(self) -> NDArray[np.bool_]:

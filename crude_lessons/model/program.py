@@ -12,6 +12,7 @@ from scipy import sparse
 from .build import Model
 from .network import Array, Network
 from .plan import Plan
+from .variables import NAMES, Unknown, Variables
 
 Columns = NDArray[np.int_]
 
@@ -28,7 +29,8 @@ class Program:
     low: Array
     high: Array
     columns: dict[str, Columns]  # where each named variable sits in x
-    plain: bool  # the model has no valid inequalities
+    integer: Columns  # Z, and whatever whole numbers a rule brings
+    plain: bool = False  # the model has no valid inequalities
 
     @property
     def scale(self) -> float:
@@ -39,8 +41,8 @@ class Program:
         """Sort a solution vector into the model's variables."""
         values = {name: x[columns] for name, columns in self.columns.items()}
         values["Z"] = abs(values["Z"].round())
-        main = [values.pop(name) for name in ("Z", "S", "D", "V", "Vc", "L", "Lc")]
-        return Plan(self.net, float(self.gain @ x), values, *main)
+        main: dict[str, Any] = {name: values.pop(name) for name in NAMES}
+        return Plan(self.net, float(self.gain @ x), values, **main)
 
     def bounded(self, columns: Columns, low: Array | float, high: Array | float) -> "Program":
         """Return a copy with new bounds on some variables."""
@@ -80,15 +82,24 @@ class Program:
 
 def compile_model(model: Model, extra: Iterable[cp.Constraint] = ()) -> Program:
     """Have cvxpy reduce the model, and any `extra` linear constraints, to matrices."""
-    problem = cp.Problem(cp.Maximize(model.objective), [*model.constraints, *extra])
-    if any(
-        v.attributes["boolean"] or v.attributes["integer"]
-        for v in problem.variables()
-        if v is not model.Z
-    ):
-        raise ValueError("Extra constraints may not bring integer variables of their own.")
+    program = compile_rows(model, model.objective, [*model.constraints, *extra])
+    # A row with one variable is a bound. A row with none stays: it may say 0 >= 1.
+    A, row_low, row_high = program.A, program.row_low, program.row_high
+    low, high, single = program.low, program.high, np.diff(A.indptr) == 1
+    bounds = A[single]
+    ends = np.sort([row_low[single] / bounds.data, row_high[single] / bounds.data], axis=0)
+    np.maximum.at(low, bounds.indices, ends[0])
+    np.minimum.at(high, bounds.indices, ends[1])
+    high = np.where((high < low) & (high > low - 1e-9), low, high)  # crossed by rounding alone
+    rows = {"A": A[~single], "row_low": row_low[~single], "row_high": row_high[~single]}
+    return replace(program, **rows, low=low, high=high, plain=model.plain)
+
+
+def compile_rows(m: Variables, objective: Any, constraints: list[cp.Constraint]) -> Program:
+    """Reduce any linear objective and constraints to matrices, row for row."""
+    problem = cp.Problem(cp.Maximize(objective), constraints)
     # cvxpy's C++ back end is the quickest on small models, but nothing can stop it on large ones.
-    small = model.slots <= 30 and model.Vc.size <= 10_000
+    small = m.slots <= 30 and m.Vc.size <= 10_000
     data, _, _ = problem.get_problem_data(
         cp.SCIP, canon_backend=None if small else cp.SCIPY_CANON_BACKEND
     )
@@ -98,33 +109,17 @@ def compile_model(model: Model, extra: Iterable[cp.Constraint] = ()) -> Program:
     columns = {
         v.name(): first_column[v.id] + np.arange(v.size).reshape(v.shape, order="F")
         for v in problem.variables()
-        if v.id in first_column
+        if isinstance(v, Unknown) and v.id in first_column
     }
     A, row_high = sparse.csr_array(data["A"]), data["b"]
     A.eliminate_zeros()
     row_low = np.where(np.arange(len(row_high)) < data["dims"].zero, row_high, -np.inf)
-
-    # A row with one variable is a bound. A row with none stays: it may say 0 >= 1.
     low, high = np.full(A.shape[1], -np.inf), np.full(A.shape[1], np.inf)
     for limits, given in ((low, data.get("lower_bounds")), (high, data.get("upper_bounds"))):
         if given is not None:  # from a variable's own attributes, such as nonneg=True
             limits[:] = given
-    low[columns["Z"]], high[columns["Z"]] = 0, 1
-    single = np.diff(A.indptr) == 1
-    bounds = A[single]
-    ends = np.sort([row_low[single] / bounds.data, row_high[single] / bounds.data], axis=0)
-    np.maximum.at(low, bounds.indices, ends[0])
-    np.minimum.at(high, bounds.indices, ends[1])
-    high = np.where((high < low) & (high > low - 1e-9), low, high)  # crossed by rounding alone
+    binary, whole = list(data["bool_vars_idx"]), list(data["int_vars_idx"])
+    low[binary], high[binary] = 0, 1
+    integer = np.array(sorted(binary + whole), dtype=int)
     gain = -data["c"]  # cvxpy minimises
-    return Program(
-        model.net,
-        gain,
-        A[~single],
-        row_low[~single],
-        row_high[~single],
-        low,
-        high,
-        columns,
-        model.plain,
-    )
+    return Program(m.net, gain, A, row_low, row_high, low, high, columns, integer)

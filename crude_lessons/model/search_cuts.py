@@ -6,7 +6,7 @@ import numpy as np
 from ..data.topology import conflict_graph
 from .constraints import Constraints, so_far, times
 from .network import membership
-from .variables import Variables
+from .variables import Unknown, Variables
 
 
 def first_feed(m: Variables) -> Constraints:
@@ -52,7 +52,7 @@ def run_counts(m: Variables) -> Constraints:
     net = m.net
     by_feed = cp.sum(m.Z[:, np.flatnonzero(net.is_feed)], axis=0)
     by_tank = cp.sum(m.Z @ net.out_of(net.plant.charging_tanks), axis=0)
-    runs = cp.Variable(by_feed.size + by_tank.size, name="runs")
+    runs = Unknown(by_feed.size + by_tank.size, name="runs")
     return [
         runs == cp.hstack([by_feed, by_tank]),
         runs >= 0,

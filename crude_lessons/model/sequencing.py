@@ -6,7 +6,7 @@ import numpy as np
 from ..data.topology import cliques, conflict_graph
 from .constraints import Constraints
 from .network import membership
-from .variables import Variables
+from .variables import Unknown, Variables
 
 
 def one_operation_per_slot(m: Variables) -> Constraints:
@@ -38,7 +38,7 @@ def cliques_do_not_overlap(m: Variables) -> Constraints:
     Z, S, D, E, H = m.Z @ Q, m.S @ Q, m.D @ Q, m.E @ Q, m.net.horizon
     if m.slots == 1:
         return [Z <= 1]
-    busy = cp.Variable(Z.shape, name="busy")
+    busy = Unknown(Z.shape, name="busy")
     return [
         Z <= 1,
         busy >= E,

@@ -3,6 +3,13 @@
 import cvxpy as cp
 
 from .network import Network
+from .view import View
+
+NAMES = ("Z", "S", "D", "V", "Vc", "L", "Lc")
+
+
+class Unknown(cp.Variable):
+    """A variable of ours, found by its name. Those that a rule brings may be called anything."""
 
 
 class Variables:
@@ -11,12 +18,18 @@ class Variables:
     def __init__(self, net: Network, slots: int) -> None:
         self.net, self.slots = net, slots
         shape = (slots, len(net.pipes))
-        self.Z = cp.Variable(shape, name="Z", boolean=True)  # is the operation in the slot?
-        self.S = cp.Variable(shape, name="S")  # start
-        self.D = cp.Variable(shape, name="D")  # duration
+        self.Z = Unknown(shape, name="Z", boolean=True)  # is the operation in the slot?
+        self.S = Unknown(shape, name="S")  # start
+        self.D = Unknown(shape, name="D")  # duration
         self.E = self.S + self.D  # (11) end
-        self.V = cp.Variable(shape, name="V")  # volume
-        self.Vc = cp.Variable((slots, len(net.streams)), name="Vc")  # volume of each crude
+        self.V = Unknown(shape, name="V")  # volume
+        self.Vc = Unknown((slots, len(net.streams)), name="Vc")  # volume of each crude
         # Levels before each slot. The extra last row is the end of the horizon.
-        self.L = cp.Variable((slots + 1, len(net.tanks)), name="L")
-        self.Lc = cp.Variable((slots + 1, len(net.stocks)), name="Lc")
+        self.L = Unknown((slots + 1, len(net.tanks)), name="L")
+        self.Lc = Unknown((slots + 1, len(net.stocks)), name="Lc")
+        self.unknowns = [getattr(self, name) for name in NAMES]
+
+    @property
+    def named(self) -> View:
+        """The same variables by the plant's own names, in days and Mbbl."""
+        return View(self)

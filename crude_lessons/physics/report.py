@@ -1,41 +1,74 @@
 """Replay a schedule, and report what really happens."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
+from math import isfinite
+from numbers import Real
 
 import pandas as pd
 
 from ..data.display import Tabular
+from ..data.equipment import Pipe
 from ..data.errors import suggest
 from ..data.fields import natural_order
 from ..data.plant import Plant
+from ..data.rule import Cost, Rule, RuleError, Rules, as_rules
 from ..data.schedule import Operation, Schedule
+from ..data.selection import Selector, known
 from .checks import RULES, Simulation, Violation, quality
 from .tanks import Blend
 
 
-class Report(Tabular):
-    """The outcome of a replay.
+class Report(Tabular, Selector[list[Operation]]):
+    """The outcome of a replay, and what a rule's check is written with.
 
     Attributes
     ----------
-    margin : the gross margin of what is really distilled, in k$, even if rules are broken
+    gross_margin : the margin of what is really distilled, in k$, even if rules are broken
+    costs : k$ by the name of each rule that charges
+    margin : the gross margin less the costs
     violations : every broken rule, in order of time
+    unchecked : the names of the rules that have no check
+    tolerance, time_slack, volume_slack : what is forgiven as rounding; relative, in days, in Mbbl
     """
 
-    def __init__(self, simulation: Simulation) -> None:
-        self._sim = simulation
-        self.plant = plant = simulation.plant
-        found = [violation for rule in RULES for violation in rule(simulation)]
-        self.violations: tuple[Violation, ...] = tuple(sorted(found, key=lambda v: v.time))
-        self.margin: float = sum(
-            (
-                plant.crudes[c].margin * x
-                for _, blend in simulation.feeds()
-                for c, x in blend.items()
-            ),
-            0.0,
+    def __init__(self, simulation: Simulation, rules: Sequence[Rule] = ()) -> None:
+        self._sim = sim = simulation
+        self.plant = plant = sim.plant
+        self.tolerance = sim.tolerance
+        self.time_slack, self.volume_slack = sim.time_slack, sim.volume_slack
+        self.gross_margin: float = sum(
+            (plant.crudes[c].margin * x for _, blend in sim.feeds() for c, x in blend.items()), 0.0
         )
+        self.costs: dict[str, float] = {}
+        self.unchecked = tuple(rule.name for rule in rules if not rule.check)
+        found = [violation for check in RULES for violation in check(sim)]
+        found += [violation for rule in rules if rule.check for violation in self._apply(rule)]
+        self.violations: tuple[Violation, ...] = tuple(sorted(found, key=lambda v: v.time))
+        self.margin = self.gross_margin - sum(self.costs.values())
+
+    def _apply(self, rule: Rule) -> Iterator[Violation]:
+        for item in rule.ask("check", self):
+            if isinstance(item, Cost) and isinstance(item.amount, Real) and isfinite(item.amount):
+                self.costs[rule.name] = self.costs.get(rule.name, 0.0) + float(item.amount)
+            elif isinstance(item, Violation):
+                yield replace(item, rule=rule.name)
+            elif isinstance(item, str):
+                yield Violation(rule.name, rule.name, self.plant.horizon, 1, item)
+            elif item is not None:
+                raise RuleError(
+                    f"The check of rule {rule.name!r} must give a sentence for each breach, and "
+                    f"Cost(number) for each charge, not {item!r}."
+                )
+
+    def _select(self, pipes: Sequence[Pipe]) -> list[Operation]:
+        return [op for op in self._sim.operations if op.pipe in pipes and op.volume + op.duration]
+
+    def quality(self, run: Operation, name: str) -> float:
+        """Return a property of what a run really moves."""
+        blend = self._sim.moved[self._sim.operations.index(run)]
+        return quality(self.plant, blend, known("property", name, self.plant.properties))
 
     @property
     def ok(self) -> bool:
@@ -104,9 +137,13 @@ class Report(Tabular):
         return max(gaps, default=0.0)
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """Return the violations as a table, by title."""
-        rows = [(v.rule, v.message) for v in self.violations]
-        return {"Violations": pd.DataFrame(rows, columns=["rule", "what happens"])} if rows else {}
+        """Return the violations and the costs as tables, by title."""
+        violations = [(v.rule, v.message) for v in self.violations]
+        tables = {
+            "Violations": pd.DataFrame(violations, columns=["rule", "what happens"]),
+            "Costs": pd.DataFrame(list(self.costs.items()), columns=["rule", "k$"]).round(2),
+        }
+        return {title: table for title, table in tables.items() if len(table)}
 
     def _draws(self) -> list[tuple[Operation, Blend]]:
         pairs = zip(self._sim.operations, self._sim.moved, strict=True)
@@ -117,6 +154,11 @@ class Report(Tabular):
         ]
 
     def _headline(self) -> str:
+        if self.ok and self.unchecked:
+            return (
+                f"The schedule keeps every rule that has a check. Margin: {self.margin:.2f} k$. "
+                f"Not checked: {', '.join(self.unchecked)}."
+            )
         if self.ok:
             return f"The schedule keeps every rule. Margin: {self.margin:.2f} k$."
         count = len(self.violations)
@@ -132,9 +174,12 @@ def _table(rows: Sequence[tuple[object, ...]], subject: str) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns).astype({"planned": float, "true": float})
 
 
-def replay(plant: Plant, schedule: Schedule, *, tolerance: float = 1e-5) -> Report:
+def replay(
+    plant: Plant, schedule: Schedule, *, tolerance: float = 1e-5, rules: Rules = ()
+) -> Report:
     """Carry out a schedule with perfectly mixed tanks, and check every rule of the problem.
 
+    Any further `rules` are checked and priced too.
     `tolerance` forgives rounding. It is relative to the horizon for times, to the largest cargo
     or initial contents for volumes, and to the spread over the crudes for properties.
     """
@@ -152,4 +197,4 @@ def replay(plant: Plant, schedule: Schedule, *, tolerance: float = 1e-5) -> Repo
         )
     if not 0 <= tolerance < 1:
         raise ValueError(f"tolerance must be at least 0 and below 1, not {tolerance}.")
-    return Report(Simulation(plant, schedule.operations, tolerance))
+    return Report(Simulation(plant, schedule.operations, tolerance), as_rules(rules))

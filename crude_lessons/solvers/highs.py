@@ -34,8 +34,10 @@ def solve_milp(
     """Solve the MILP; once it has a solution, give it only a `share` of the remaining time."""
     cost = -program.gain / program.scale
     highs = _load(cost, program.low, program.high, program.A, program.row_low, program.row_high)
-    Z = program.columns["Z"].ravel()
-    highs.changeColsIntegrality(len(Z), Z, np.full(len(Z), highspy.HighsVarType.kInteger))
+    whole = program.integer
+    highs.changeColsIntegrality(
+        len(whole), whole, np.full(len(whole), highspy.HighsVarType.kInteger)
+    )
     keep = (1 - share) * clock.remaining
 
     def poll(event: Any) -> None:

@@ -8,6 +8,7 @@ from ..model.network import Array
 from ..model.plan import Plan
 
 GAP = 1e-6  # relative gap at which a solve ends: closing the rest can take for ever
+UNBOUNDED = "The margin has no limit. Does a cost use a variable of your own that nothing bounds?"
 
 
 @dataclass(frozen=True)

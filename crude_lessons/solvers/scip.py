@@ -1,6 +1,7 @@
 """SCIP, through PySCIPOpt: MILPs, and the same rows with the bilinear constraint on top."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from math import inf
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from pyscipopt.scip import Expr, ExprCons, Term
 from ..model.plan import Plan
 from ..model.program import Program
 from .clock import Clock
-from .outcome import GAP, Outcome
+from .outcome import GAP, UNBOUNDED, Outcome
 
 IPOPT_OPTIONS = Path(__file__).with_name("ipopt.opt")
 
@@ -29,6 +30,7 @@ class Scip:
         model.setMaximize()
         model.setParams({"misc/catchctrlc": False, "limits/gap": GAP})  # the clock handles Ctrl-C
         kinds = np.full(len(program.gain), "C")
+        kinds[program.integer] = "I"
         kinds[program.columns["Z"]] = "B"
         kinds[program.columns.get("runs", [])] = "I"
         self.x = []
@@ -106,7 +108,11 @@ class Scip:
         status = self.model.getStatus()
         if status in ("infeasible", "inforunbd"):  # every variable is bounded
             return Outcome(None, -inf, finished=True)
-        plan = self.plan(self.model.getBestSol()) if self.model.getNSols() else None
+        if status == "unbounded":
+            raise ValueError(UNBOUNDED)
+        plan = None
+        if self.model.getNSols():
+            plan = replace(self.plan(self.model.getBestSol()), nodes=self.model.getNTotalNodes())
         return Outcome(plan, self.bound(), finished=status in ("optimal", "gaplimit"))
 
     def __enter__(self) -> "Scip":

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from math import ceil, floor, log10
 
-import cvxpy as cp
 import numpy as np
 
 from ..data.plant import Plant
@@ -13,6 +12,7 @@ from ..model.build import Model
 from ..model.network import Network
 from ..model.plan import Plan
 from ..model.program import Program, compile_model
+from ..model.variables import Unknown
 from ..solvers import Solver
 
 RULES = (
@@ -57,9 +57,7 @@ def _elastic_program(plant: Plant, slots: int, formulation: str) -> Program:
         for side, constraint in enumerate(model.families[rule]):
             excess = constraint.expr  # each rule reads: excess <= 0
             shared = excess.ndim == 2 and rule not in _PER_RUN
-            give = cp.Variable(
-                (1, excess.shape[1]) if shared else excess.shape, name=f"{rule} {side}"
-            )
+            give = Unknown((1, excess.shape[1]) if shared else excess.shape, name=f"{rule} {side}")
             stretched += [
                 excess <= (np.ones((excess.shape[0], 1)) @ give if shared else give),
                 give >= 0,

@@ -8,6 +8,7 @@ import numpy as np
 from ..data.equipment import Pipe
 from ..data.errors import suggest
 from ..data.plant import Plant
+from ..data.rule import Rules, as_rules
 from ..methods.search import Search
 from ..model.build import Model, check_model, cut_names
 from ..model.network import Array
@@ -35,6 +36,7 @@ def solve(
     cuts: bool | Iterable[str] | None = None,
     sequence: Sequence[Iterable[tuple[str, str]]] | None = None,
     progress: Progress = None,
+    rules: Rules = (),
 ) -> Result:
     """Schedule a plant for the highest gross margin.
 
@@ -49,6 +51,7 @@ def solve(
     sequence : for each slot, the (source, target) pipes to put in it; fixes the binaries
     progress : True, False, or a function to call with a line of text; None shows a bar in
         notebooks and terminals
+    rules : further rules and costs; see `crude_lessons.rules`
 
     Ctrl-C raises KeyboardInterrupt as usual; `last_result()` then has the best schedule so far.
     """
@@ -64,6 +67,7 @@ def solve(
         formulation,
         METHODS[method][1] if cuts is None else cut_names(cuts),
         Solver(solver, clock),
+        as_rules(rules),
     )
     check_model(plant, search.slots, formulation)
     if sequence is not None:

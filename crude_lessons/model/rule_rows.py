@@ -1,0 +1,49 @@
+"""Turn a rule into a constraint family, and refuse what a MILP solver cannot take."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+
+from ..data.rule import Cost, Rule, RuleError
+from .constraints import Constraints
+from .variables import Unknown, Variables
+
+
+def rule_families(m: Variables, rules: Sequence[Rule]) -> tuple[dict[str, Constraints], Any]:
+    """Return a family for each rule, and what they cost in all. "cost 0" is the first rule's."""
+    costs = [Unknown(name=f"cost {k}") for k in range(len(rules))]
+    families = {
+        f"rule {k + 1}: {rule.name}": _rows(m, rule, costs[k]) for k, rule in enumerate(rules)
+    }
+    return families, sum(costs)
+
+
+def _rows(m: Variables, rule: Rule, cost: cp.Variable) -> Constraints:
+    """Return a rule's rows, and a last one that makes `cost` pay for what it charges."""
+    rows, charged = [], cp.Constant(0)
+    for item in rule.ask("rows", m.named):
+        if isinstance(item, Cost):
+            charged = charged + cp.sum(cp.Constant(0) + item.amount)
+        elif isinstance(item, cp.Constraint):
+            rows += [item] * (item.size > 0)
+        elif isinstance(item, bool | np.bool_):  # a comparison with no variable in it
+            rows += [0 * cost >= 1] * (not item)
+        else:
+            found = "None: is a `return` missing?" if item is None else f"{type(item).__name__}."
+            raise RuleError(
+                f"The rows of rule {rule.name!r} must be constraints or Cost(...), not {found}"
+            )
+    rows.append(cost >= charged)
+    own = {id(x) for x in (*m.unknowns, cost)}
+    for number, row in enumerate(rows, 1):
+        which = f"{'The cost' if row is rows[-1] else f'Row {number}'} of rule {rule.name!r}"
+        if not (row.is_dcp() and all(side.is_pwl() for side in row.args)):
+            raise RuleError(
+                f"{which} is not linear. Do not multiply or divide two variables: write a ratio "
+                "as a <= limit * b, and an 'if' with a big M."
+            )
+        if any(isinstance(x, Unknown) and id(x) not in own for x in row.variables()):
+            raise RuleError(f"{which} uses another model. Use the one that the function is given.")
+    return rows

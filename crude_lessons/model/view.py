@@ -1,0 +1,108 @@
+"""The model's variables, or a plan's values, by the plant's own names, in days and Mbbl."""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from ..data.equipment import Pipe
+from ..data.selection import Selector, known
+from ..data.topology import conflict_graph
+
+
+class View(Selector["Runs"]):
+    """What a rule's rows are written with. Everything is a vector with an entry per slot."""
+
+    def __init__(self, source: Any) -> None:
+        self._source, self.plant = source, source.net.plant
+        self.slots: int = source.Z.shape[0]
+        self.horizon: float = self.plant.horizon
+
+    @property
+    def pairs(self) -> tuple[Any, Any]:
+        """Index arrays i and j that run through every pair of slots with i < j."""
+        i, j = np.triu_indices(self.slots, k=1)
+        return i, j
+
+    def level(self, tank: str, crude: str | None = None) -> Any:
+        """Mbbl in a tank, or of one crude in it, before each slot and, last, at the end."""
+        net = self._source.net
+        known("tank", tank, net.tanks)
+        if crude is None:
+            return self._source.L[:, net.tanks.index(tank)] * net.unit
+        known("crude", crude, list(self.plant.crudes))
+        return self._source.Lc @ np.array([net.unit * (s == (tank, crude)) for s in net.stocks])
+
+    def _select(self, pipes: Sequence[Pipe]) -> "Runs":
+        return Runs(self._source, pipes)
+
+    def __getattr__(self, name: str) -> Any:
+        raise AttributeError(
+            f"there is no {name!r}. Pick pipes with pipe(source, target), into(unit) or "
+            "out_of(unit), as in m.pipe('s1', 'c1').volume, or use level(tank)."
+        )
+
+
+class Runs:
+    """The runs of some pipes, added up in each slot. A loop over it gives one pipe at a time.
+
+    In a slot without a run, everything is 0, `start` and `end` included.
+    """
+
+    def __init__(self, source: Any, pipes: Sequence[Pipe]) -> None:
+        self._source, self._net, self.pipes = source, source.net, tuple(pipes)
+        self._pick = np.array([pipe in self.pipes for pipe in self._net.pipes], dtype=float)
+
+    def __iter__(self) -> Iterator["Runs"]:
+        return (Runs(self._source, [pipe]) for pipe in self.pipes)
+
+    @property
+    def on(self) -> Any:
+        """Z: how many of the pipes run in each slot."""
+        return self._source.Z @ self._pick
+
+    @property
+    def start(self) -> Any:
+        """S, in days."""
+        return self._time(self._source.S)
+
+    @property
+    def end(self) -> Any:
+        """E, in days."""
+        return self._time(self._source.E)
+
+    @property
+    def duration(self) -> Any:
+        """D, in days."""
+        return self._source.D @ self._pick
+
+    @property
+    def volume(self) -> Any:
+        """V, in Mbbl."""
+        return self._source.V @ (self._pick * self._net.unit)
+
+    def crude(self, name: str) -> Any:
+        """Vc: the Mbbl of one crude."""
+        known("crude", name, list(self._net.plant.crudes))
+        return self._weighted({name: 1})
+
+    def carried(self, name: str) -> Any:
+        """A property times the volume: compare it with `limit * volume`."""
+        plant = self._net.plant
+        known("property", name, plant.properties)
+        return self._weighted({c: crude.properties[name] for c, crude in plant.crudes.items()})
+
+    def _weighted(self, weights: dict[str, float]) -> Any:
+        net = self._net
+        per_stream = np.array([weights.get(crude, 0) for _, crude in net.streams])
+        return self._source.Vc @ (per_stream * self._pick[net.pipe_of] * net.unit)
+
+    def _time(self, days: Any) -> Any:
+        graph = conflict_graph(self._net.plant) if len(self.pipes) > 1 else None
+        if graph and not all(graph.has_edge(*pair) for pair in combinations(self.pipes, 2)):
+            raise ValueError(
+                f"{', '.join(map(str, self.pipes))} can share a slot, so they have no one start or "
+                "end. Loop over them, as in `for draw in m.out_of(tank)`."
+            )
+        return days @ self._pick

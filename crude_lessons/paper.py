@@ -7,7 +7,7 @@ import pandas as pd
 
 from .data.schedule import Operation, Schedule
 
-__all__ = ["results", "table_s2", "table_s8"]
+__all__ = ["results", "table_s1", "table_s2", "table_s8"]
 
 
 def results() -> pd.DataFrame:
@@ -32,6 +32,15 @@ def results() -> pd.DataFrame:
         ("example10", 10, 17, 14341.5, None, 746.381, 13244.33, 883.035),
     ]  # the iterative method's seconds are summed over its iterations
     return pd.DataFrame(rows, columns=columns)
+
+
+def table_s1() -> pd.DataFrame:
+    """Return the margins on Example 3, in the columns of `results`. Two-step finds no schedule.
+
+    The table gives no slot count. Table S2, the iterative method's schedule, has 11 slots.
+    """
+    columns = ["plant", "example", "slots", "relaxation", "two_step", "iterative"]
+    return pd.DataFrame([("example3", 3, 11, 6166.7, float("nan"), 5958.3)], columns=columns)
 
 
 def table_s8() -> pd.DataFrame:

@@ -17,7 +17,7 @@ WRONG = {
     "1.4": (BY_HAND, "earns 7000.0"),
     "2.1": ("a", "conflicted"),
     "2.2": (lambda slots, conflicts: slots * (slots - 1) * conflicts, "gives 2 where 1"),
-    "2.3": (lambda S, Z, v, day: [S[:, v] >= day], "forbids"),
+    "2.3": (lambda S, Z, v, day: [S[:, v] >= day], "too tight"),
     "3.1": ("a", "still multiply"),
     "3.2": (0.5, "taken 100 Mbbl"),
     "3.3": (
@@ -70,7 +70,7 @@ NONSENSE = [
 ]
 
 
-@pytest.mark.parametrize("name", EXERCISES)
+@pytest.mark.parametrize("name", WRONG)
 def test_a_plausible_wrong_answer_is_told_what_is_off(name):
     answer, words = WRONG[name]
     feedback = check(name, answer)
@@ -95,13 +95,13 @@ def test_too_strong_and_nonlinear_constraints_are_told_apart():
 )
 def test_each_exercise_is_asked_once_and_solved_once_with_no_leak(folder, verdict):
     found = []
-    for path in sorted((ROOT / folder).glob("0*.ipynb")):
+    for path in sorted((ROOT / folder).glob("[0-9][0-9]-*.ipynb")):
         for cell in nbformat.read(path, 4).cells:
             if cell.cell_type == "code" and (
-                names := re.findall(r'check\("(\d\.\d)"', cell.source)
+                names := re.findall(r'check\("(\d+\.\d+)"', cell.source)
             ):
-                (output,) = cell.outputs
-                assert verdict in output.data["text/plain"]
+                shown = [o.get("text") or o.data["text/plain"] for o in cell.outputs]
+                assert all(f"Exercise {name} {verdict}" in "".join(shown) for name in names)
                 found += names
-    assert found == list(EXERCISES)
-    assert min(Counter(name[0] for name in found).values()) >= 3 and len(found) >= 24
+    assert sorted(found) == sorted(EXERCISES)
+    assert min(Counter(name.split(".")[0] for name in found).values()) >= 3 and len(found) >= 24

@@ -10,7 +10,7 @@ import nbformat
 import pytest
 from cases import ROOT
 
-LESSONS = sorted((ROOT / "notebooks").glob("0*.ipynb"))
+LESSONS = sorted((ROOT / "notebooks").glob("[0-9][0-9]-*.ipynb"))
 
 
 @pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
@@ -26,7 +26,7 @@ def test_a_lesson_reads_without_a_kernel(path):
     for cell in notebook.cells:
         if cell.cell_type == "markdown":  # JupyterLab pairs even an escaped dollar with the next
             assert all(text.count("$") == 1 for text in cell.source.split("\n\n") if r"\$" in text)
-        for link in re.findall(r"\]\((\S+\.ipynb)\)", cell.source):
+        for link in re.findall(r"\]\(([^\s:)]+\.(?:ipynb|md))(?:#[^)]*)?\)", cell.source):
             assert (path.parent / link).exists()
 
 

@@ -1,17 +1,23 @@
 """Exercises that check themselves: `check("1.2", answer)` and `hint("1.2")`."""
 
+from importlib import import_module
+from pkgutil import iter_modules
+
 from ..data.errors import suggest
-from . import lesson1, lesson2, lesson3, lesson4, lesson5, lesson6, lesson7, lesson8
 from .marking import Exercise, Feedback, Text, mark
 
 __all__ = ["Feedback", "check", "hint"]
 
+_LESSONS = sorted(
+    int(module.name.removeprefix("lesson"))
+    for module in iter_modules(__path__)
+    if module.name.removeprefix("lesson").isdigit()
+)
+# An exercise's number is its place in its lesson's tuple, so a new one goes at the end.
 EXERCISES: dict[str, Exercise] = {
     f"{number}.{i}": exercise
-    for number, lesson in enumerate(
-        (lesson1, lesson2, lesson3, lesson4, lesson5, lesson6, lesson7, lesson8), 1
-    )
-    for i, exercise in enumerate(lesson.EXERCISES, 1)
+    for number in _LESSONS
+    for i, exercise in enumerate(import_module(f".lesson{number}", __name__).EXERCISES, 1)
 }
 
 

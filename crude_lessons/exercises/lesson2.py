@@ -1,12 +1,14 @@
 """Checks for lesson 2: the priority-slot model."""
 
+from functools import partial
 from math import comb
 from typing import Any
 
 import cvxpy as cp
 import numpy as np
+from numpy.random import Generator
 
-from .marking import Exercise, Wrong, allows, behaves_like, call, multiple_choice
+from .marking import Exercise, Trial, behaves_like, call, follows_rule, multiple_choice, near
 
 
 def _rows(function: Any) -> str:
@@ -21,24 +23,27 @@ def _rows(function: Any) -> str:
 
 
 def _maintenance(function: Any) -> str:
-    slots, pipes = 3, 4
-    for v, day in ((2, 3.0), (0, 5.5)):
-        S, Z = cp.Variable((slots, pipes), name="S"), cp.Variable((slots, pipes), name="Z")
-        constraints, other = call(function, S, Z, v, day), v + 1
-        for slot in range(slots):
-            for pipe, start in ((v, day), (v, day + 1), (v, day - 0.1), (v, 0), (other, 0)):
-                starts, assigned = np.zeros((2, slots, pipes))
-                assigned[:, other] = 1  # something must fill the other slots
-                assigned[slot], starts[slot, pipe] = np.eye(pipes)[pipe], start
-                fine = pipe != v or start >= day
-                if allows(constraints, {S: starts, Z: assigned}) != fine:
-                    raise Wrong(
-                        f"With operation {v} closed until day {day:g}, it "
-                        f"{'forbids' if fine else 'allows'} "
-                        f"a schedule in which operation {pipe} starts on day {start:g} in row "
-                        f"{slot}." + " Remember that S is 0 wherever Z is 0." * fine
-                    )
+    for shape, v, day in (((3, 4), 2, 3.0), ((5, 3), 0, 5.5)):
+        S, Z = cp.Variable(shape, name="S"), cp.Variable(shape, name="Z")
+        follows_rule(call(function, S, Z, v, day), partial(_starts, S, Z, v, day))
     return "It binds only in the slots where the operation is assigned, just as (8) does."
+
+
+def _starts(S: cp.Variable, Z: cp.Variable, v: int, day: float, rng: Generator) -> Trial:
+    slots, pipes = S.shape
+    chosen = rng.integers(pipes, size=slots)
+    if rng.random() < 0.3:
+        chosen[rng.random(slots) < 0.8] = v
+    days = np.array([near(rng, day, day) for _ in chosen])
+    days[chosen == v] = np.sort(days[chosen == v])  # a pipe's own runs follow their slots
+    assigned = np.eye(pipes)[chosen]
+    runs = ", ".join(f"operation {w} on day {t:g}" for w, t in zip(chosen, days, strict=True))
+    return Trial(
+        {S: assigned * days[:, None], Z: assigned},
+        all(days[chosen == v] >= day),
+        f"these starts, slot by slot, with operation {v} closed until day {day:g}: {runs}. "
+        "Remember that S is 0 wherever Z is 0",
+    )
 
 
 EXERCISES = (

@@ -5,12 +5,13 @@ from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass
 from math import isclose, isfinite
-from typing import Any
+from typing import Any, NamedTuple
 
 import cvxpy as cp
 import numpy as np
 
 from ..data.display import Tabular
+from ..data.rule import Rule, RuleError
 
 
 class Wrong(Exception):
@@ -117,21 +118,85 @@ def behaves_like(
     return f"It passes all {len(cases)} cases."
 
 
+class Trial(NamedTuple):
+    """Values for some variables, whether the rule allows them, and how to say so.
+
+    `about` completes "Your constraints allow ..." and "Your constraints forbid ...".
+    """
+
+    point: Mapping[cp.Variable, Any]
+    allowed: bool
+    about: str
+
+
+def follows_rule(
+    constraints: Any, draw: Callable[[np.random.Generator], Trial], count: int = 200
+) -> None:
+    """Raise `Wrong` unless constraints allow just those seeded trials that the rule allows.
+
+    Each trial must fix the same variables. Draw them `near` the rule's edge, and vary all that the
+    rule leaves free, so that an answer that is a little too loose or too tight is caught.
+    """
+    rng = np.random.default_rng(0)
+    trials = [draw(rng) for _ in range(count)]
+    holds = _tester(constraints, list(trials[0].point))
+    for point, allowed, about in trials:
+        if holds(point) != allowed:
+            fault = "tight: they forbid" if allowed else "loose: they allow"
+            raise Wrong(f"Your constraints are too {fault} {about}.")
+
+
+def near(rng: np.random.Generator, edge: float, reach: float) -> float:
+    """Draw a value on an edge, or up to `reach` to either side of it: often only just."""
+    return edge + reach * float(rng.choice([0, 0, 0.002, -0.002, 0.1, -0.1, 0.5, -0.5, 1, -1]))
+
+
 def allows(constraints: Any, point: Mapping[cp.Variable, Any]) -> bool:
     """Say whether a student's linear constraints can hold with some variables fixed."""
-    if isinstance(constraints, cp.Constraint):
-        constraints = [constraints]
-    if not isinstance(constraints, list | tuple) or not all(
-        isinstance(c, cp.Constraint) for c in constraints
-    ):
-        raise Wrong(f"Return a list of cvxpy constraints; got {constraints!r}.")
-    problem = cp.Problem(
-        cp.Minimize(0), [*constraints, *(x == value for x, value in point.items())]
-    )
-    if not problem.is_dcp():
-        raise Wrong("cvxpy refuses these constraints. Do they multiply or divide two variables?")
+    return _tester(constraints, list(point))(point)
+
+
+def linear(constraints: Any) -> list[cp.Constraint]:
+    """Read an answer as linear constraints: one, or several, in lists or from a generator."""
     try:
-        problem.solve(solver=cp.HIGHS, time_limit=10)
-    except (cp.SolverError, ValueError):
-        raise Wrong("These constraints cannot go to a MILP solver. Keep them linear.") from None
-    return bool(problem.status == cp.OPTIMAL)
+        rows = Rule("answer", lambda _: constraints).ask("rows", None)
+    except RuleError as error:  # a generator's body runs only now
+        cause = error.__cause__
+        raise Wrong(f"It raised {type(cause).__name__}: {cause}.") from None
+    if not all(isinstance(_attempted(row), cp.Constraint) for row in rows):
+        raise Wrong(f"Return a list of cvxpy constraints; got {constraints!r}.")
+    if not all(row.is_dcp() for row in rows):
+        raise Wrong("cvxpy refuses these constraints. Do they multiply or divide two variables?")
+    if not all(side.is_pwl() for row in rows for side in row.args):
+        raise Wrong("These constraints cannot go to a MILP solver. Keep them linear.")
+    return [row for row in rows if row.size]
+
+
+def _tester(
+    constraints: Any, fixed: list[cp.Variable]
+) -> Callable[[Mapping[cp.Variable, Any]], bool]:
+    """Prepare to test many points: by arithmetic, unless other variables are left to solve for."""
+    rows = linear(constraints)
+    if any(parameter.value is None for row in rows for parameter in row.parameters()):
+        raise Wrong("A cvxpy Parameter in these constraints has no value. Use plain numbers.")
+
+    def by_arithmetic(point: Mapping[cp.Variable, Any]) -> bool:
+        for x in fixed:
+            x.save_value(np.broadcast_to(point[x], x.shape).astype(float))
+        return all(np.max(row.residual) <= 1e-6 for row in rows)
+
+    if {x.id for row in rows for x in row.variables()} <= {x.id for x in fixed}:
+        return by_arithmetic
+    values = {x: cp.Parameter(x.shape) for x in fixed}
+    problem = cp.Problem(cp.Minimize(0), [*rows, *(x == value for x, value in values.items())])
+
+    def by_solver(point: Mapping[cp.Variable, Any]) -> bool:
+        for x, value in values.items():
+            value.value = np.broadcast_to(point[x], x.shape)
+        try:
+            problem.solve(solver=cp.HIGHS, time_limit=10, warm_start=False)
+        except (cp.SolverError, ValueError):
+            raise Wrong("These constraints cannot go to a MILP solver. Keep them linear.") from None
+        return bool(problem.status == cp.OPTIMAL)
+
+    return by_solver

@@ -4,8 +4,7 @@ from .data.errors import PlantError, ScheduleError
 from .data.plant import Plant
 from .data.plant_file import bundled_plants, load_plant
 from .data.rule import RuleError
-from .data.schedule import Operation, Schedule
-from .data.schedule_file import load_schedule
+from .data.schedule import Operation, Schedule, load_schedule
 from .data.topology import cliques, conflict_graph
 from .methods.search import Iteration
 from .model.build import MIXING_CUTS, SEARCH_CUTS, build_model

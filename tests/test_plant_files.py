@@ -97,7 +97,7 @@ MISTAKES = [
     ("{B: 1000}", "{}", 11, "vessels.v2.cargo", "empty"),
     ("[0, 1000]", "[1000, 0]", 13, "storage_tanks.s1.capacity", "Did you mean [0, 1000]"),
     ("[0, 1000]", "[0, 1,000]", 13, "storage_tanks.s1.capacity", "no thousands separator"),
-    ("[0, 1000]", "1000", 13, "storage_tanks.s1.capacity", "[lowest, highest]"),
+    ("[0, 1000]", "[1000]", 13, "storage_tanks.s1.capacity", "[lowest, highest]"),
     ("{A: 250}", "{A: 1250}", 13, "storage_tanks.s1.initial", "outside its capacity"),
     (
         "spec: {sulfur",
@@ -107,7 +107,7 @@ MISTAKES = [
         "Did you mean 'sulfur'",
     ),
     ("[d1]", "[d1, s1]", 18, "cdus", "already names a storage tank"),
-    ("[d1]", "d1", 18, "cdus", "a list"),
+    ("[d1]", "d1, d2", 18, "cdus", "a list"),
     ("[s1, c2]", "[s1, c22]", 23, "connections", "Did you mean 'c2'"),
     ("[s1, c2]", "[c2, s1]", 23, "connections", "Did you mean [s1, c2]"),
     ("[s1, c2]", "[v1, d1]", 23, "connections", "no pipe can run"),

@@ -181,7 +181,12 @@ def test_the_physics_imports_no_model_and_no_solver():
     nodes = [
         node for file in files for node in ast.walk(ast.parse(file.read_text(encoding="utf-8")))
     ]
-    imported = {node.module.split(".")[0] for node in nodes if isinstance(node, ast.ImportFrom)}
+    imported = {
+        part
+        for node in nodes
+        if isinstance(node, ast.ImportFrom)
+        for part in node.module.split(".")
+    }
     imported |= {
         alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names
     }

@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from .errors import InputError
+from .fields import DATE
 from .text import FORMAT_VERSION, check_readable, check_version, read_text, write_atomically
 
 COLUMNS = ("source", "target", "start", "end", "volume")
@@ -46,12 +47,14 @@ def write_csv(path: str | PathLike[str], table: pd.DataFrame) -> None:
 
 def read_csv(path: Path, encoding: str | None, decimal: str | None) -> dict[int, dict[str, Any]]:
     """Return each operation's cells by column name, keyed by its line in the file."""
-    delimiter, headings, lines = _find_table(read_text(path, encoding))
+    delimiter, headings, lines = _find_table(read_text(path, encoding, "Save it as CSV."))
     width = max(i for i, heading in enumerate(headings, 1) if heading)
     rows: dict[int, Row] = {}
     for line, cells in lines.items():
         if any(cells[width:]):
-            problem = "there are more cells than headings. Put a cell with a comma in quotes."
+            problem = (
+                f"there are more cells than headings. Put a cell with {delimiter!r} in quotes."
+            )
             raise InputError(problem, line=line)
         if delimiter == ",":
             _check_not_split(headings, cells, line)
@@ -89,9 +92,11 @@ def _find_table(text: str) -> tuple[str, list[str], dict[int, list[str]]]:
     nearest: tuple[int | None, list[str]] = (None, list(COLUMNS))
     lines = text.split("\n")
     for first, candidate in enumerate(lines[:50]):
-        for delimiter in ",;\t|":
+        for delimiter in ",;\t| ":
             headings = next(iter(_split(candidate, delimiter, first, strict=False).values()), [])
             names = [name for heading in headings if (name := column_name(heading))]
+            if delimiter == " " and len(names) < len(headings):  # not a table as it is printed
+                continue
             missing = [name for name in COLUMNS if name not in names]
             if len(missing) < len(nearest[1]):
                 nearest = (first + 1, missing)
@@ -120,19 +125,25 @@ def _split(text: str, delimiter: str, offset: int, *, strict: bool) -> dict[int,
     return {line: cells for line, cells in rows.items() if any(cells)}
 
 
+def _is_figure(cell: str) -> bool:
+    """Tell a number, however it is grouped, from a date or a word."""
+    digits = re.fullmatch(r"[^\w%]*\d[^\w%]*(\d[^\w%]*)*([eE][-+]?\d+)?", cell)
+    return bool(digits) and (not DATE.search(cell) or bool(re.search(r"\.\d{3}\.\d{3}", cell)))
+
+
 def _decimal_mark(rows: dict[int, Row], delimiter: str) -> str:
     """Take the decimal mark from the numbers that can only be read one way."""
     marked = [
         (line, name, cell)
         for line, row in rows.items()
         for name, cell in row.items()
-        if name not in ("source", "target") and re.search(r"\d[.,]|[.,]\d", cell)
+        if name not in ("source", "target") and _is_figure(cell) and re.search("[.,]", cell)
     ]
     for _, _, cell in marked:
         if not _GROUPED.fullmatch(cell):
             return "," if cell.rfind(",") > cell.rfind(".") else "."
     for line, name, cell in marked:
-        if "," in cell or delimiter != ",":
+        if "," in cell or delimiter not in ", ":
             raise InputError(
                 f"{cell} is ambiguous: its mark may be decimal or separate thousands. "
                 "Pass decimal='.' or decimal=',' to say which is the decimal mark.",
@@ -145,6 +156,8 @@ def _decimal_mark(rows: dict[int, Row], delimiter: str) -> str:
 def _value(name: str, cell: str, decimal: str, line: int) -> str:
     if name in ("source", "target"):
         return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA) else cell
+    if not _is_figure(cell):
+        return cell
     other = "," if decimal == "." else "."
     separator = rf"[{other}\s'\N{{RIGHT SINGLE QUOTATION MARK}}]"
     if re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}({separator}\d{{3}})+([{decimal}]\d*)?", cell):

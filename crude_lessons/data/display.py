@@ -1,12 +1,35 @@
 """Show an object as tables in a notebook and as text elsewhere."""
 
+import sys
 from html import escape
+from math import inf
 
 import pandas as pd
+
+_PLAIN_SIGNS = {"→": "->", "✓": "[ok]", "✗": "[x]"}
+
+
+def printable(text: str) -> str:
+    """Respell only what standard output cannot encode, as when Windows sends it to a file."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    for sign, plain in _PLAIN_SIGNS.items():
+        if not sign.encode(encoding, "ignore"):
+            text = text.replace(sign, plain)
+    return text.encode(encoding, "backslashreplace").decode(encoding)
 
 
 def _number(value: float) -> str:
     return f"{value:.7g}"
+
+
+def span(band: tuple[float, float]) -> str:
+    """Put a range into words."""
+    low, high = band
+    if low == -inf:
+        return "any" if high == inf else f"at most {high:g}"
+    if high == inf:
+        return f"at least {low:g}"
+    return f"{low:g}" if low == high else f"{low:g} to {high:g}"
 
 
 def html_text(text: str) -> str:
@@ -40,7 +63,7 @@ class Tabular:
             numbered = isinstance(table.index, pd.RangeIndex)
             text = table.to_string(index=not numbered, na_rep="", float_format=_number)
             parts.append(f"{title}\n{text}")
-        return "\n\n".join(parts)
+        return printable("\n\n".join(parts))
 
     def _repr_html_(self) -> str:
         tables = (f"<b>{escape(title)}</b>{html_table(t)}" for title, t in self.tables().items())

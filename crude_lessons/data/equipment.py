@@ -5,7 +5,8 @@ from typing import Literal, NamedTuple
 
 from frozendict import frozendict
 
-from .fields import STRICT, Amount, Named, Number, Range
+from .display import printable
+from .fields import STRICT, Amount, Capacity, Demand, Named, Number, Range, Spec
 
 Kind = Literal["unloading", "transfer", "distillation"]
 
@@ -38,7 +39,7 @@ class Vessel(_Part):
 class Tank(_Part):
     """A perfectly mixed tank whose level must stay within `capacity`."""
 
-    capacity: Range[Amount]
+    capacity: Capacity
     initial: Named[Amount] = field(default_factory=frozendict)
 
     @property
@@ -48,10 +49,13 @@ class Tank(_Part):
 
 @dataclass(frozen=True, kw_only=True)
 class ChargingTank(Tank):
-    """A tank that must send the CDUs its `demand`, with each property within `spec`."""
+    """A tank that must send the CDUs its `demand`, with each property within `spec`.
 
-    demand: Range[Amount]
-    spec: Named[Range[Number]] = field(default_factory=frozendict)
+    The open end of a one-sided spec is -inf or inf.
+    """
+
+    demand: Demand
+    spec: Named[Spec] = field(default_factory=frozendict)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,4 +78,4 @@ class Pipe(NamedTuple):
     target: str
 
     def __str__(self) -> str:
-        return f"{self.source} → {self.target}"
+        return f"{self.source} {printable('→')} {self.target}"

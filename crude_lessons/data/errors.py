@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from .display import printable
+
 Location = tuple[str | int, ...]
 
 
@@ -18,7 +20,7 @@ class InputError(ValueError):
     def __str__(self) -> str:
         field = ".".join(part for part in self.field if isinstance(part, str))
         place = ", ".join(p for p in (self.file, self.line and f"line {self.line}", field) if p)
-        return f"{place}: {self.problem}" if place else self.problem
+        return printable(f"{place}: {self.problem}" if place else self.problem)
 
 
 class PlantError(InputError):

@@ -4,17 +4,32 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import partial
+from math import inf
 from numbers import Integral
 from typing import Annotated, Any, TypeVar
 
 import numpy as np
 from frozendict import frozendict
-from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, WrapValidator
 from pydantic_core import ErrorDetails
+
+from .errors import Location
 
 STRICT = ConfigDict(extra="forbid", revalidate_instances="always")
 LARGEST = 1e15  # far beyond any refinery, and keeps products of figures finite
 COMMA_HINT = "Write numbers with a decimal point and no thousands separator: 1000.5."
+DATE = re.compile(
+    r"\d+([-/.])\d+\1\d+|\d:\d\d|^(?!day)(\d+[ -])?[a-z]{3,9}[ -]\d|^\d+[ -]\w+[ -]\d"
+)
+
+_UNITS = {
+    **dict.fromkeys(("horizon", "arrival", "start", "end"), "days"),
+    **dict.fromkeys(("cargo", "initial", "capacity", "demand", "volume"), "Mbbl (1000 barrels)"),
+    "flow_rates": "Mbbl/day",
+    "margin": "$/bbl",
+}
+_NO_LIMIT = ("none", "null", "~")
 
 T = TypeVar("T")
 
@@ -23,6 +38,11 @@ def natural_order(name: str) -> tuple[list[Any], str]:
     """Sort key that puts s2 before s10."""
     parts = re.split(r"([0-9]+)", name)
     return [int(part) if i % 2 else part for i, part in enumerate(parts)], name
+
+
+def as_key(key: object) -> str:
+    """Spell one of the format's own keys as the format does: `Flow rates` is `flow_rates`."""
+    return re.sub(r"[\s-]+", "_", str(key).strip().lower())
 
 
 def as_name(value: object) -> str:
@@ -50,12 +70,66 @@ def _whole(value: Any) -> int:
     raise ValueError(f"expected a whole number, not {value!r}.")
 
 
-def _pair(value: Any) -> object:
-    if not isinstance(value, list | tuple | np.ndarray):
-        raise ValueError(f"expected a range [lowest, highest], not {value!r}.")
+def _ends(value: Any) -> Any:
+    """Read `0 to 1000` and `{min: 0, max: 1000}` as lists; leave anything else as it is."""
+    if isinstance(value, Mapping) and value:
+        ends = {as_key(key): end for key, end in value.items()}
+        if ends.keys() <= {"min", "max"}:
+            return [ends.get("min"), ends.get("max")]
+    if isinstance(value, str):
+        parts = re.split(r"(?<=\d)\s*(?:to|-|\N{EN DASH}|\.\.)\s*", value)
+        return parts if len(parts) == 2 else value
+    return value
+
+
+def _is_list(value: object) -> bool:
+    return isinstance(value, list | tuple | Mapping) or np.ndim(value) > 0  # type: ignore[arg-type]
+
+
+def _from_one(value: object, *, exact: bool) -> object:
+    """One figure is the top of a capacity, and the whole of a demand."""
+    value = _ends(value)
+    return value if _is_list(value) or value is None else [value if exact else 0, value]
+
+
+def _pair(value: Any, no_lowest: str = "0") -> tuple[Any, Any]:
+    value = _ends(value)
+    if not _is_list(value) or isinstance(value, Mapping):
+        x = str(value).lstrip("<>=≤≥ ")
+        ways = f" Write [{no_lowest}, {x}] for at most {x}, or [{x}, {x}] for exactly that."
+        figure = re.fullmatch(r"-?[\d.]+", x)
+        raise ValueError(
+            f"expected a range [lowest, highest], not {value!r}." + ways * bool(figure)
+        )
     if len(value) != 2:
-        raise ValueError(f"a range is [lowest, highest], not {len(value)} values. {COMMA_HINT}")
-    return tuple(value)
+        hint = f" {COMMA_HINT}" * (len(value) > 2)
+        raise ValueError(f"a range is two values, [lowest, highest], not {len(value)}.{hint}")
+    low, high = value
+    if re.fullmatch(r"[1-9]\d{0,2},0\d\d(\.\d+)?", f"{low},{high}"):
+        raise ValueError(f"a comma splits the number {low},{high}. {COMMA_HINT}")
+    return low, high
+
+
+def _is_open(end: object, sign: str) -> bool:
+    word = str(_number(end)).lower()
+    return word in _NO_LIMIT or bool(re.fullmatch(rf"{sign}\.?inf(inity)?", word))
+
+
+def _closed(value: object) -> tuple[Any, Any]:
+    low, high = _pair(value)
+    if _is_open(low, "-") or _is_open(high, r"\+?"):
+        raise ValueError(
+            "only a spec may have an open end. Give two finite numbers: 0 for no minimum, and "
+            "more than the plant could reach for no maximum."
+        )
+    return low, high
+
+
+def _one_sided(value: object, check: Any) -> tuple[float, float]:
+    low, high = _pair(value, "null")
+    no_low, no_high = _is_open(low, "-"), _is_open(high, r"\+?")
+    low, high = check((-LARGEST if no_low else low, LARGEST if no_high else high))
+    return _ordered((-inf if no_low else low, inf if no_high else high))
 
 
 def _ordered(pair: tuple[float, float]) -> tuple[float, float]:
@@ -82,12 +156,36 @@ Number = Annotated[
 ]
 Amount = Annotated[float, Field(ge=0, le=LARGEST, allow_inf_nan=False), BeforeValidator(_number)]
 Count = Annotated[int, Field(ge=0, le=int(LARGEST)), BeforeValidator(_whole)]
-Range = Annotated[tuple[T, T], BeforeValidator(_pair), AfterValidator(_ordered)]
+Range = Annotated[tuple[T, T], BeforeValidator(_closed), AfterValidator(_ordered)]
+Capacity = Annotated[Range[Amount], BeforeValidator(partial(_from_one, exact=False))]
+Demand = Annotated[Range[Amount], BeforeValidator(partial(_from_one, exact=True))]
+Spec = Annotated[tuple[Number, Number], WrapValidator(_one_sided)]
 Named = Annotated[Mapping[Name, T], BeforeValidator(_entries), AfterValidator(_frozen)]
 
 
-def plain_words(error: ErrorDetails) -> str:
-    """Say what pydantic found, in a student's terms."""
+def _how_to_write(text: str, field: Location) -> str:
+    """Give the advice that fits what was written in place of a number."""
+    # A unit's own name is second, and might be anything.
+    unit = next((_UNITS[k] for k in map(str, field[:3:2]) if k in _UNITS), None)
+    figure = re.fullmatch(r"\D*?(-?\d*\.?\d+) ?(\D*\d?)", text)
+    if unit == "days" and figure and figure[2] in ("h", "hr", "hrs", "hour", "hours"):
+        return f"Times are in days: write {float(figure[1]) / 24:g}."
+    if unit == "days" and (DATE.search(text) or not re.search(r"\d", text)):
+        return "Write a day number, counted from day 0, not a date or a time: noon on day 2 is 2.5."
+    if re.search(r"\d[,' ]\d|\.\d+\.", text):
+        return COMMA_HINT
+    if unit:
+        return f"Write it in {unit}, without a unit."
+    if figure and "%" in text:
+        return (
+            f"Drop the % sign: write {float(figure[1]) / 100:g} if the property's other values "
+            f"are fractions, or {figure[1]} if they are percentages."
+        )
+    return "Write it without a unit, on the same scale as the other values."
+
+
+def plain_words(error: ErrorDetails, field: Location) -> str:
+    """Say what pydantic found in a field, in a student's terms."""
     kind, value = error["type"], error["input"]
     shown = "nothing" if value is None else repr(value)[:60]
     if kind == "value_error":
@@ -99,7 +197,9 @@ def plain_words(error: ErrorDetails) -> str:
     if kind in ("finite_number", "less_than_equal", "greater_than_equal"):
         return f"{value} is not a usable number. Use a finite one, of size {LARGEST:g} at most."
     if kind.startswith("float"):
-        return f"expected a finite number without a unit, found {shown}. {COMMA_HINT}"
+        return (
+            f"expected a finite number, found {shown}. {_how_to_write(str(value).lower(), field)}"
+        )
     if kind.startswith(("dict", "mapping", "dataclass", "model")):
         return f"expected entries written as 'name: value', found {shown}."
     if kind.startswith("tuple"):

@@ -3,15 +3,17 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, is_dataclass
 from functools import cached_property
+from math import inf
 from os import PathLike
 from typing import Any
 
 import pandas as pd
 from frozendict import frozendict
 
-from .display import Tabular
+from .display import Tabular, span
 from .equipment import ChargingTank, Crude, FlowRates, Kind, Pipe, Tank, Vessel
-from .validation import validated
+from .fields import as_key
+from .validation import plain_keys, validated
 from .yaml_file import write_yaml
 
 
@@ -53,11 +55,15 @@ class Plant(Tabular):
         Name only what changes: ``plant.replace(vessels={"v2": {"arrival": 5}})``. None removes
         an entry. Lists, `cargo` and `initial` are replaced whole.
         """
-        return Plant.from_dict(_merged(self.to_dict(), _plain(changes)))
+        return Plant.from_dict(_merged(self.to_dict(), plain_keys(_plain(changes))))
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write a plant file that `load_plant` reads back unchanged."""
-        write_yaml(path, self.to_dict())
+        """Write a plant file that `load_plant` reads back unchanged: YAML, or JSON if so named."""
+        data = self.to_dict()
+        for tank in data["charging_tanks"].values():
+            for k, band in tank["spec"].items():
+                tank["spec"][k] = [None if abs(end) == inf else end for end in band]
+        write_yaml(path, data)
 
     @cached_property
     def tanks(self) -> Mapping[str, Tank]:
@@ -87,19 +93,19 @@ class Plant(Tabular):
         }
         tanks = {
             name: {
-                "capacity (Mbbl)": _span(tank.capacity),
+                "capacity (Mbbl)": span(tank.capacity),
                 "initial (Mbbl)": _contents(tank.initial),
             }
             for name, tank in self.tanks.items()
         }
         for name, tank in self.charging_tanks.items():
-            tanks[name]["demand (Mbbl)"] = _span(tank.demand)
-            tanks[name] |= {f"{k} spec": _span(band) for k, band in tank.spec.items()}
+            tanks[name]["demand (Mbbl)"] = span(tank.demand)
+            tanks[name] |= {f"{k} spec": span(band) for k, band in tank.spec.items()}
         pipes: dict[str, dict[str, str]] = {}
         for kind in ("unloading", "transfer", "distillation"):
             names = [str(pipe) for pipe in self.connections if self.kind(pipe.source) == kind]
             pipes[kind] = {
-                "rate (Mbbl/day)": _span(self.flow_rates.of(kind)),
+                "rate (Mbbl/day)": span(self.flow_rates.of(kind)),
                 "pipes": ", ".join(names),
             }
         sections: dict[str, Any] = {
@@ -115,11 +121,7 @@ class Plant(Tabular):
         }
 
     def _headline(self) -> str:
-        return f"{self.name}: {self.horizon:g} days, {_span(self.distillations)} distillation runs"
-
-
-def _span(band: tuple[float, float]) -> str:
-    return f"{band[0]:g}" if band[0] == band[1] else f"{band[0]:g} to {band[1]:g}"
+        return f"{self.name}: {self.horizon:g} days, {span(self.distillations)} distillation runs"
 
 
 def _contents(volumes: Mapping[str, float]) -> str:
@@ -143,6 +145,9 @@ def _merged(old: dict[str, Any], changes: dict[Any, Any], depth: int = 0) -> dic
             del new[key]
         elif isinstance(change, dict) and isinstance(old.get(key), dict) and not whole:
             new[key] = _merged(old[key], change, depth + 1)
+        elif isinstance(change, dict) and isinstance(old.get(key), list):  # one end of a range
+            ends = {as_key(end): x for end, x in change.items()}
+            new[key] = dict(zip(("min", "max"), old[key], strict=False)) | ends
         else:
             new[key] = change
     return new

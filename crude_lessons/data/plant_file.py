@@ -5,6 +5,7 @@ from pathlib import Path
 
 from .errors import PlantError, suggest
 from .plant import Plant
+from .validation import plain_keys
 from .yaml_file import read_yaml
 
 _BUNDLED = Path(__file__).parent.parent / "plants"
@@ -27,4 +28,4 @@ def load_plant(source: str | PathLike[str], *, encoding: str | None = None) -> P
         hint = suggest(source, bundled_plants() + nearby)
         raise PlantError(f"there is no such file or bundled plant. {hint}", file=str(source))
     with read_yaml(path, encoding, PlantError) as data:
-        return Plant.from_dict({"name": path.stem[:200], **data})
+        return Plant.from_dict({"name": path.stem[:200], **plain_keys(data)})

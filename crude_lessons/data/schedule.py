@@ -1,7 +1,9 @@
 """A schedule: which pipe runs when, and how much it moves."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from math import ceil, log10
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -10,12 +12,12 @@ import pandas as pd
 from frozendict import frozendict
 from pydantic import TypeAdapter, ValidationError
 
-from .csv_file import COLUMNS, PLANNED, column_name, write_csv
+from .csv_file import COLUMNS, PLANNED, column_name, read_csv, write_csv
 from .display import Tabular
 from .equipment import Pipe
-from .errors import ScheduleError, suggest
-from .fields import Amount, Count, Name, Named, Number, natural_order, plain_words
-from .yaml_file import write_yaml
+from .errors import InputError, ScheduleError, suggest
+from .fields import Amount, Count, Name, Named, Number, as_key, natural_order, plain_words
+from .yaml_file import read_yaml, write_yaml
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class Operation:
             try:
                 object.__setattr__(self, name, check.validate_python(getattr(self, name)))
             except ValidationError as error:
-                raise ScheduleError(plain_words(error.errors()[0]), (name,)) from None
+                raise ScheduleError(plain_words(error.errors()[0], (name,)), (name,)) from None
         if self.end < self.start:
             problem = (
                 f"{self.pipe} ends on day {self.end:g}, before its start on day {self.start:g}."
@@ -114,8 +116,14 @@ class Schedule(Tabular):
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Return the operations as a table, by title."""
+        if not self.operations:
+            return {}
         shown = self.to_frame().filter([*COLUMNS, "slot"])
-        return {"Operations (days, Mbbl)": shown.round(3)} if self.operations else {}
+        # Seven digits of the largest figure hide a solver's noise, and a copy still replays.
+        for columns in (["start", "end"], ["volume"]):
+            largest = shown[columns].abs().to_numpy().max() or 1
+            shown[columns] = shown[columns].round(7 - ceil(log10(largest))) + 0.0  # no -0
+        return {"Operations (days, Mbbl)": shown}
 
     def _headline(self) -> str:
         return f"Schedule of {len(self.operations)} operations"
@@ -128,12 +136,53 @@ def _as_operation(entry: object) -> Operation:
         return Operation(*entry)
     if not isinstance(entry, Mapping):
         raise ScheduleError(f"expected ({', '.join(COLUMNS)}), found {entry!r}.")
-    values = {key: x for key, x in entry.items() if not str(key).startswith(PLANNED)}
+    named = {column_name(str(key)) or as_key(key): x for key, x in entry.items()}
+    if len(named) < len(entry):
+        raise ScheduleError("a key is repeated. Remove one.")
+    values = {key: x for key, x in named.items() if not key.startswith(PLANNED)}
     for key in values:
         if key not in _CHECKS:
             raise ScheduleError(f"unknown key. {suggest(key, _CHECKS)}", (key,))
-    for key in COLUMNS:
-        if key not in values:
-            raise ScheduleError(f"it has no {key}. Add one.", (key,))
-    planned = {key.removeprefix(PLANNED): x for key, x in entry.items() if key not in values}
+    missing = [key for key in COLUMNS if key not in values]
+    no_times = not re.search(r"\d", f"{values.get('start')} {values.get('end')}")
+    no_pipe = "source" in missing or "target" in missing
+    no_volume = not re.search(r"^\W*\d", str(values.get("volume")))
+    if no_times and (no_pipe or no_volume):
+        raise ScheduleError("this looks like a total, units or a note. Remove this row.")
+    if missing:
+        way_out = "Add one" + ", or remove this row if it is a total" * no_pipe
+        raise ScheduleError(f"it has no {missing[0]}. {way_out}.", (missing[0],))
+    planned = {key.removeprefix(PLANNED): x for key, x in named.items() if key not in values}
     return Operation(**{"planned": planned, **values})
+
+
+def load_schedule(
+    path: str | PathLike[str], *, encoding: str | None = None, decimal: str | None = None
+) -> Schedule:
+    """Load a .yaml file, or any other as CSV.
+
+    `encoding` and `decimal` ("." or ",") are needed only where the file is ambiguous.
+    Raises `ScheduleError` with the file, the line and the field of the first mistake.
+    """
+    if decimal not in (None, ".", ","):
+        raise ValueError(f"decimal must be '.' or ',', not {decimal!r}.")
+    path = Path(path).expanduser()
+    if path.suffix.lower() in (".yaml", ".yml"):
+        with read_yaml(path, encoding, ScheduleError) as data:
+            data = {as_key(key): value for key, value in data.items()}
+            if "horizon" in data:
+                raise ScheduleError("this is a plant. Read it with load_plant.")
+            for key in data.keys() - {"operations"}:
+                raise ScheduleError(f"unknown key. {suggest(key, ['operations'])}", (key,))
+            if not isinstance(data.get("operations"), list):
+                raise ScheduleError("expected a list of operations.", ("operations",))
+            return Schedule(data["operations"])
+    rows = {}
+    try:
+        rows = read_csv(path, encoding, decimal)
+        return Schedule(rows.values())
+    except InputError as error:
+        field, line = error.field, error.line
+        if field[:1] == ("operations",):
+            field, line = field[2:], list(rows)[int(field[1])]
+        raise ScheduleError(error.problem, field, str(path), line) from None

@@ -1,6 +1,7 @@
 """Text files: read as people save them, and written whole or not at all."""
 
 import codecs
+import errno
 import os
 import re
 import shutil
@@ -23,17 +24,20 @@ _MARKS = (
 )
 
 
-def read_text(path: Path, encoding: str | None) -> str:
-    """Decode a file. Bad bytes are left to `check_readable`: in a comment they are harmless."""
+def read_text(path: Path, encoding: str | None, instead: str) -> str:
+    """Decode a file. Bad bytes are left to `check_readable`: in a comment they are harmless.
+
+    `instead` is the advice for someone who gave a workbook.
+    """
     try:
         with path.open("rb") as file:
             raw = file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
         raise InputError(f"the file cannot be read: {error.strerror}.") from None
+    if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):  # .xlsx and .ods; .xls
+        raise InputError(f"this is a workbook, a document or an archive. {instead}")
     if len(raw) > MAX_FILE_BYTES:
         raise InputError(f"the file is over the limit of {MAX_FILE_BYTES:,} bytes.")
-    if raw.startswith(b"PK\x03\x04"):
-        raise InputError("this is a workbook or a zip archive. Save it as CSV or plain text.")
     try:
         text = raw.decode(encoding or _detect_encoding(raw), errors="replace")
     except LookupError:
@@ -82,6 +86,9 @@ def write_atomically(path: str | PathLike[str], content: bytes) -> None:
         raise ValueError(f"Not saved: a file over {MAX_FILE_BYTES:,} bytes could not be read back.")
     draft = target.with_name(f".{uuid4().hex}.tmp")
     try:
+        # A swap needs no leave from the file itself, and root may write anything.
+        if target.is_file() and not (target.stat().st_mode & 0o222 and os.access(target, os.W_OK)):
+            raise OSError(errno.EACCES, "The file is read-only. Save under another name")
         with draft.open("xb") as file:
             file.write(content)
             file.flush()

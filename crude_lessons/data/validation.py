@@ -1,5 +1,6 @@
 """The checks that every plant passes, whether it comes from a file or from Python."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import fields
 from typing import Annotated, Any
@@ -9,7 +10,7 @@ from pydantic import BaseModel, BeforeValidator, ValidationError
 
 from .equipment import ChargingTank, Crude, FlowRates, Pipe, Tank, Vessel
 from .errors import Location, PlantError, suggest
-from .fields import STRICT, Amount, Count, Name, Named, Range, natural_order, plain_words
+from .fields import STRICT, Amount, Count, Name, Named, Range, as_key, natural_order, plain_words
 
 _STAGES = {
     "vessels": "vessel",
@@ -27,9 +28,17 @@ _PARTS = {
 
 
 def _two_ends(pipe: object) -> object:
+    if isinstance(pipe, list | tuple) and len(pipe) == 1:  # [v1 -> s1]
+        pipe = pipe[0]
+    if isinstance(pipe, str) and len(ends := re.split("-{1,2}>|=>|→", pipe)) == 2:
+        return ends
     if not isinstance(pipe, list | tuple) or len(pipe) != 2:
-        raise ValueError(f"write a pipe as [source, target], not {pipe!r}.")
+        raise ValueError(f"write a pipe as [source, target] or source -> target, not {pipe!r}.")
     return pipe
+
+
+def _one_or_more(cdus: object) -> object:
+    return [cdus] if isinstance(cdus, str) and "," not in cdus else cdus
 
 
 class _Layout(BaseModel):
@@ -41,16 +50,30 @@ class _Layout(BaseModel):
     vessels: Named[Vessel] = frozendict()
     storage_tanks: Named[Tank] = frozendict()
     charging_tanks: Named[ChargingTank]
-    cdus: tuple[Name, ...]
+    cdus: Annotated[tuple[Name, ...], BeforeValidator(_one_or_more)]
     connections: tuple[Annotated[tuple[Name, Name], BeforeValidator(_two_ends)], ...]
     flow_rates: FlowRates
     distillations: Range[Count]
 
 
+def plain_keys(data: Any, where: Location = ()) -> Any:
+    """Respell the format's own keys, whatever their case. A user's names stay as they are."""
+    if not isinstance(data, Mapping) or len(where) > 2:  # deeper keys name crudes or properties
+        return data
+    names = len(where) == 1 and where != ("flow_rates",)
+    plain = {}
+    for written, value in data.items():
+        key = written if names else as_key(written)
+        if key in plain:
+            raise PlantError(f"this is repeated as {written!r}. Remove one.", (*where, written))
+        plain[key] = plain_keys(value, (*where, key))
+    return plain
+
+
 def validated(data: Mapping[str, Any]) -> dict[str, Any]:
     """Return a plant's fields, typed and sorted, or raise `PlantError` at the first mistake."""
     try:
-        plant = _Layout.model_validate(data)
+        plant = _Layout.model_validate(plain_keys(data))
     except ValidationError as error:
         raise _first_mistake(error) from None
     if plant.horizon == 0:
@@ -74,6 +97,8 @@ def _first_mistake(error: ValidationError) -> PlantError:
     for found in error.errors():
         if found["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
             where = found["loc"]
+            if where == ("operations",):
+                return PlantError("this is a schedule. Read it with load_schedule.", where)
             keys = (
                 [f.name for f in fields(_PARTS[str(where[0])])]
                 if where[1:]
@@ -81,7 +106,7 @@ def _first_mistake(error: ValidationError) -> PlantError:
             )
             return PlantError(f"unknown key. {suggest(where[-1], keys)}", where)
     first = error.errors()[0]
-    return PlantError(plain_words(first), first["loc"])
+    return PlantError(plain_words(first, first["loc"]), first["loc"])
 
 
 def _stages(plant: _Layout) -> dict[str, int]:

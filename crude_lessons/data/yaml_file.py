@@ -1,5 +1,6 @@
 """YAML in and out. Every scalar is read as text, so a tank may be called `no` or `007`."""
 
+import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from io import StringIO
@@ -11,41 +12,65 @@ from ruamel.yaml import YAML, events
 from ruamel.yaml.error import YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
-from .errors import InputError, Location
-from .fields import COMMA_HINT
+from .errors import InputError, Location, PlantError, ScheduleError
+from .fields import COMMA_HINT, as_key
 from .text import FORMAT_VERSION, check_readable, check_version, read_text, write_atomically
 
 MAX_DEPTH = 20
 MAX_VALUES = 200_000  # after aliases are expanded
 
 _MAY_BE_NULL = ("vessels", "storage_tanks", "initial", "spec", "properties", "operations", "slot")
+_OTHER_FORMATS = (
+    ".csv .tsv .xls .xlsx .xlsm .ods .doc .docx .pdf .png .html .xml .toml .pkl .py .ipynb"
+)
+_WHAT_IT_IS = {
+    PlantError: "A plant is YAML text: for one to edit, run load_plant('lee1').save('mine.yaml').",
+    ScheduleError: "Save a table as CSV, under a name that ends in .csv.",
+}
 
 
 @contextmanager
 def read_yaml(path: Path, encoding: str | None, error_type: type[InputError]) -> Iterator[Any]:
     """Give a file's data; an `InputError` raised about that data gains the file and the line."""
     lines: dict[Location, int] = {}
+    instead = _WHAT_IT_IS[error_type]
     try:
-        data = _convert(_compose(read_text(path, encoding)), (), lines)
+        data = _convert(_compose(read_text(path, encoding, instead)), (), lines)
         if not isinstance(data, dict):
-            raise InputError("expected entries written as 'name: value', one to a line.", line=1)
-        check_version(data.pop("format_version", FORMAT_VERSION), lines.get(("format_version",)))
+            raise InputError(f"expected entries written as 'name: value'. {instead}", line=1)
+        for key in [key for key in data if as_key(key) == "format_version"]:
+            check_version(data.pop(key), lines.get((key,)))
         yield data
     except InputError as error:
-        where = error.field
-        while where and where not in lines:  # something missing is reported at its parent
-            where = where[:-1]
-        raise error_type(
-            error.problem, error.field, str(path), error.line or lines.get(where)
-        ) from None
+        line = error.line or _line_of(error.field, lines)
+        raise error_type(error.problem, error.field, str(path), line) from None
+
+
+def _line_of(field: Location, lines: dict[Location, int]) -> int | None:
+    """Follow a field down the file's keys as they were written; a missing one is at its parent."""
+    found: Location = ()
+    for part in field:
+        keys = [where[-1] for where in lines if where and where[:-1] == found]
+        matches = [part] if part in keys else [key for key in keys if as_key(key) == part]
+        if not matches:
+            break
+        found = (*found, matches[0])
+    return lines.get(found)
 
 
 def write_yaml(path: str | PathLike[str], data: dict[str, Any]) -> None:
-    """Save plain data under the current format version."""
+    """Save plain data under the current format version. JSON is YAML too, so it reads back."""
+    data, suffix = {"format_version": FORMAT_VERSION, **data}, Path(path).suffix.lower()
+    if suffix in _OTHER_FORMATS.split():
+        raise ValueError(f"Cannot save this as {suffix!r}: use .yaml or .json.")
+    if suffix == ".json":
+        return write_atomically(
+            path, f"{json.dumps(data, indent=2, ensure_ascii=False)}\n".encode()
+        )
     yaml, text = YAML(typ="safe", pure=True), StringIO()
     yaml.representer.sort_base_mapping_type_on_output = False
     yaml.width = 4096
-    yaml.dump({"format_version": FORMAT_VERSION, **data}, text)
+    yaml.dump(data, text)
     write_atomically(path, text.getvalue().encode())
 
 
@@ -117,7 +142,7 @@ def _convert(node: Node, where: Location, lines: dict[Location, int]) -> Any:
         null = (
             node.value in ("~", "null", "Null", "NULL")
             and bool(where)
-            and where[-1] in _MAY_BE_NULL
+            and as_key(where[-1]) in _MAY_BE_NULL
         )
         return None if not node.style and (null or not node.value) else node.value
     if not isinstance(node, MappingNode):

@@ -126,19 +126,25 @@ class Network:
         self.max_volume = np.where(self.is_unloading, self.cargo, np.maximum(limits, 0))
 
     def _read_specs(self) -> None:
-        """Turn each limit into a column of `excess`: how far each stock lies beyond that limit."""
+        """Turn each limit into a column of `excess`: how far each stock lies beyond that limit.
+
+        A limit that no crude in the tank can break, such as an open end, needs no column.
+        """
         plant, scale = self.plant, typical_properties(self.plant)
+
+        def beyond(tank: str, k: str, sign: int, limit: float) -> Array:
+            values = [plant.crudes[c].properties[k] for c in self.supply[tank]]
+            return np.array([sign * (x - limit) / scale[k] for x in values])
+
         self.limits = [
             (name, k, sign, limit)
             for name, tank in plant.charging_tanks.items()
             for k, band in tank.spec.items()
             for sign, limit in zip((-1, 1), band, strict=True)
+            if beyond(name, k, sign, limit).max() > 0
         ]
         self.excess = membership(
             self.stocks, ([(r, c) for c in self.supply[r]] for r, *_ in self.limits)
         )
-        self.excess.data[:] = [
-            sign * (plant.crudes[c].properties[k] - limit) / scale[k]
-            for r, k, sign, limit in self.limits
-            for c in self.supply[r]
-        ]
+        # Only a limit that every crude breaks is cut off, and it stays broken by every blend.
+        self.excess.data[:] = [x for limit in self.limits for x in beyond(*limit).clip(max=1e3)]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from operator import itemgetter
 
+from ..data.display import printable
 from ..data.plant import Plant
 from ..data.schedule import Operation
 from ..data.topology import typical_properties, typical_volume
@@ -23,7 +24,7 @@ class Violation:
     message: str
 
     def __str__(self) -> str:
-        return self.message
+        return printable(self.message)
 
 
 Violations = Iterator[Violation]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from math import ceil
 
+from ..data.display import span
 from ..data.plant import Plant
 from ..data.topology import pipes_by_unit, reachable_crudes
 
@@ -78,9 +79,8 @@ def _charging_tanks(plant: Plant) -> Iterator[str]:
             values = [plant.crudes[crude].properties[k] for crude in supply[name]]
             if values and (min(values) > high or max(values) < low):
                 yield (
-                    f"The {k} spec of {name} is {low:g} to {high:g}, but the crudes that can "
-                    "reach it "
-                    f"({', '.join(supply[name])}) have {min(values):g} to {max(values):g}."
+                    f"The {k} spec of {name} is {span((low, high))}, but the crudes that can "
+                    f"reach it ({', '.join(supply[name])}) have {min(values):g} to {max(values):g}."
                 )
 
 

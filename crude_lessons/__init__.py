@@ -3,6 +3,7 @@
 from .data.errors import PlantError, ScheduleError
 from .data.plant import Plant
 from .data.plant_file import bundled_plants, load_plant
+from .data.practice import practice_plant
 from .data.rule import RuleError
 from .data.schedule import Operation, Schedule, load_schedule
 from .data.topology import cliques, conflict_graph
@@ -37,6 +38,7 @@ __all__ = [
     "last_sweep",
     "load_plant",
     "load_schedule",
+    "practice_plant",
     "replay",
     "solve",
     "solve_milp",

@@ -82,8 +82,8 @@ def test_the_gantt_chart_has_lanes_slots_and_the_frozen_part():
     _, ax = plt.subplots()
     assert plots.gantt(LEE1, schedule, ax, frozen_slots=3, t_star=2) is ax
     assert len(ax.get_yticks()) == len(LEE1.connections)
-    assert [int(label.get_text().split(":")[0]) for label in ax.texts] == list(range(1, 12))
-    assert [bool(bar.get_hatch()) for bar in ax.patches] == [True] * 3 + [False] * 8
+    assert sorted(int(label.get_text().split(":")[0]) for label in ax.texts) == list(range(1, 12))
+    assert [bar.get_x() for bar in ax.patches if bar.get_hatch()] == [0, 0, 0]
 
 
 def test_feed_quality_draws_planned_beside_true():
@@ -142,7 +142,7 @@ def test_a_button_panel_waits_and_hides_its_old_picture():
     assert panel.picture and "4351.51" in panel.message
     panel.controls["rest_on_spec"].value = True
     assert not panel.picture and "Press Solve" in panel.message
-    panel.widget.children[1].click()
+    panel._button.click()
     assert panel.picture and "4351.51" not in panel.message
 
 

@@ -6,7 +6,8 @@ from ..data.plant import Plant
 from ..data.schedule import Schedule
 from ..physics.report import replay
 from .charts import feed_quality
-from .gantt import gantt
+from .gantt import gantt, gantt_size
+from .style import Sheet
 
 
 def dashboard(plant: Plant, schedule: Schedule, figure: Figure | None = None) -> Figure:
@@ -17,9 +18,16 @@ def dashboard(plant: Plant, schedule: Schedule, figure: Figure | None = None) ->
 
         figure = plt.figure(layout="constrained")
     panels = [(cdu, quality) for cdu in plant.cdus for quality in plant.properties]
-    heights = [0.5 + 0.25 * len(plant.connections)] + [1.4] * len(panels)
-    figure.set_size_inches(8.5, 0.6 + sum(heights))
-    top, *others = figure.subplots(len(heights), height_ratios=heights, squeeze=False)[:, 0]
+    width, height = gantt_size(plant, schedule)
+    if isinstance(figure, Sheet) and len(panels) > 1:  # a widget has the width, but not the height
+        figure.set_size_inches(width + 2.5, max(height, 0.5 + 1.1 * len(panels)))
+        grid = figure.add_gridspec(len(panels), 2, width_ratios=[3, 2])
+        top = figure.add_subplot(grid[:, 0])
+        others = [figure.add_subplot(grid[i, 1]) for i in range(len(panels))]
+    else:
+        heights = [height - 0.6] + [1.15] * len(panels)
+        figure.set_size_inches(width, 0.7 + sum(heights) + 0.4 * len(panels))
+        top, *others = figure.subplots(len(heights), height_ratios=heights, squeeze=False)[:, 0]
     gantt(plant, schedule, top)
     for ax, (cdu, quality) in zip(others, panels, strict=True):
         feed_quality(report, ax, cdu=cdu, quality=quality).set_xlim(top.get_xlim())

@@ -1,15 +1,24 @@
 """The Gantt chart."""
 
+from collections import defaultdict
+from itertools import accumulate, zip_longest
+
 from matplotlib.axes import Axes
 from matplotlib.collections import PatchCollection
 from matplotlib.patches import Patch, Rectangle
 
+from ..data.equipment import Pipe
+from ..data.fields import natural_order
 from ..data.plant import Plant
 from ..data.schedule import Operation, Schedule
 from ..physics.report import replay
-from .style import ALARM, BAND, INK, axes, colours, crude_keys, legend, text
+from .lettering import inches, pipe_names, text, use_fonts
+from .style import ALARM, BAND, INK, WHITE_BOX, axes, crude_keys, legend, legend_size, looks, room
 
-THICKNESS = 0.7  # of a bar, in lanes
+THICKNESS = 0.7  # of a bar, in rows
+MANY_PIPES = 20  # beyond this, unused pipes get no lane
+
+Lanes = dict[Pipe, list[list[Operation]]]
 
 
 def gantt(
@@ -25,46 +34,40 @@ def gantt(
     A bar is striped by the crudes that the model planned for it, or else by those that it really
     carries. Runs in the first `frozen_slots` slots are hatched, and a line marks `t_star`.
     """
-    pipes = list(dict.fromkeys([*plant.connections, *(op.pipe for op in schedule.operations)]))
-    ax = axes(ax, 8.5, 1 + 0.27 * len(pipes))
-    really, colour, stripes = replay(plant, schedule).blends, colours(plant), []
-    shown: set[str] = set()
-    for op in schedule.operations:
-        lane = pipes.index(op.pipe)
-        top = y = lane - THICKNESS / 2
-        width = max(op.duration, plant.horizon / 400)  # even the shortest run shows
-        blend = {c: x for c, x in (op.planned or really.get(op, {})).items() if x > 0}
-        for crude, volume in blend.items():
-            height = THICKNESS * volume / sum(blend.values())
-            stripes.append(
-                Rectangle(
-                    (op.start, y), width, height, facecolor=colour.get(crude, BAND), linewidth=0
-                )
-            )
-            y += height
-        shown |= blend.keys()
-        frozen = op.slot is not None and op.slot <= frozen_slots
-        ax.add_patch(
-            Rectangle(
-                (op.start, top),
-                width,
-                THICKNESS,
-                fill=False,
-                edgecolor=INK,
-                linewidth=0.7,
-                hatch="////" if frozen else None,
-                zorder=2,
-            )
-        )
-        _label(ax, op, blend, lane, width / plant.horizon)
-    ax.add_collection(
-        PatchCollection(stripes, match_original=True) if stripes else PatchCollection([])
-    )
+    lanes = _lanes(plant, schedule)
+    ax = axes(ax, *gantt_size(plant, schedule))
+    days = [0, plant.horizon, *(day for op in schedule.operations for day in (op.start, op.end))]
+    first, last = min(days) - plant.horizon / 100, max(days) + plant.horizon / 100
+    inches_a_day = max(room(ax)[0] - sum(margins(plant, schedule)), 1) / (last - first)
 
-    keys = crude_keys(plant, shown)
+    really = replay(plant, schedule).blends
+    stripes = defaultdict(list)
+    for y, row in enumerate(row for rows in lanes.values() for row in rows):
+        for op, following in zip_longest(row, row[1:]):
+            top = y - THICKNESS / 2
+            width = max(op.duration, plant.horizon / 400)  # even the shortest run shows
+            frozen = op.slot is not None and op.slot <= frozen_slots
+            outline = Rectangle((op.start, top), width, THICKNESS, hatch="////" if frozen else None)
+            outline.set(fill=False, edgecolor=INK, linewidth=0.7, zorder=2, in_layout=False)
+            ax.add_artist(outline)
+            moved = op.planned or really.get(op, {})
+            blend = {c: moved[c] for c in sorted(moved, key=natural_order) if moved[c] > 0}
+            for crude in blend:
+                height = THICKNESS * blend[crude] / sum(blend.values())
+                stripes[crude].append(Rectangle((op.start, top), width, height))
+                top += height
+            gap = (following.start if following else last) - op.end
+            _label(ax, op, list(blend), y, width * inches_a_day, gap * inches_a_day)
+    look = looks(plant)
+    for crude, patches in stripes.items():
+        ax.add_collection(PatchCollection(patches, **look.get(crude, {"facecolor": BAND})))
+
+    edges = list(accumulate(map(len, lanes.values()), initial=-0.5))
+    middles = {pipe: (edges[i] + edges[i + 1]) / 2 for i, pipe in enumerate(lanes)}
+    keys = crude_keys(plant, stripes)
     arrivals = [
-        (plant.vessels[p.source].arrival, i)
-        for i, p in enumerate(pipes)
+        (plant.vessels[p.source].arrival, y)
+        for p, y in middles.items()
         if p.source in plant.vessels
     ]
     if arrivals:
@@ -75,35 +78,92 @@ def gantt(
         keys["frozen"] = Patch(fill=False, hatch="////", edgecolor=INK)
     if t_star is not None:
         keys[f"t* = {t_star:.2f}"] = ax.axvline(t_star, color=ALARM, linestyle="--", linewidth=1.5)
-    for lane in range(1, len(pipes)):
-        if plant.kind(pipes[lane].source) != plant.kind(pipes[lane - 1].source):
-            ax.axhline(lane - 0.5, color=BAND, linewidth=1, zorder=0)
-    days = [0, plant.horizon, *(day for op in schedule.operations for day in (op.start, op.end))]
-    margin = plant.horizon / 100
+    kinds = [plant.kind(pipe.source) for pipe in lanes]
+    for i in range(1, len(lanes)):
+        if kinds[i] != kinds[i - 1]:
+            ax.axhline(edges[i], color="#A0A0A0", linewidth=0.8, zorder=0)
+        if i % 2:  # a guide for the eye, from a name to its bars
+            ax.axhspan(edges[i], edges[i + 1], color="#F5F5F5", linewidth=0, zorder=-1)
+
+    names = pipe_names(lanes)
+    ax.tick_params(axis="y", labelsize=_font_size(names))
+    ax.set_yticks(list(middles.values()), names)
+    ax.set(xlim=(first, last), ylim=(max(edges[-1], 0.5) + 0.1, -0.6))
     numbered = any(op.slot is not None for op in schedule.operations)
-    ax.tick_params(axis="y", labelsize=9)
-    ax.set_yticks(range(len(pipes)), [text(pipe) for pipe in pipes])
-    ax.set(xlim=(min(days) - margin, max(days) + margin), ylim=(len(pipes) - 0.4, -0.6))
-    ax.set_xlabel("time (days)" + "; numbers are slots" * numbered)
+    unused = len(set(plant.connections) - lanes.keys())
+    ax.set_xlabel(
+        "time (days)"
+        + "; numbers are slots" * numbered
+        + f"; unused pipes left out: {unused}" * bool(unused)
+    )
     legend(ax, keys)
+    use_fonts(ax, plant)
     return ax
 
 
-def _label(ax: Axes, op: Operation, blend: dict[str, float], lane: int, span: float) -> None:
-    """Write the slot and, where there is room, the crudes. `span` is a share of the horizon."""
-    slot = "" if op.slot is None else str(op.slot)
-    label = ": ".join(filter(None, [slot, "+".join(blend)]))
-    if len(label) / 70 > span:
-        label = slot
-    beside = span < 1 / 30  # a short bar would vanish behind its number
-    ax.annotate(
-        text(label),
-        (op.end if beside else (op.start + op.end) / 2, lane),
-        (6 * beside, 0),
-        textcoords="offset points",
-        ha="center",
-        va="center",
-        fontsize=7.5,
-        bbox={"boxstyle": "round,pad=0.12", "facecolor": "white", "linewidth": 0},
-        in_layout=False,
+def gantt_size(plant: Plant, schedule: Schedule) -> tuple[float, float]:
+    """Return a width and height, in inches, that leave the time axis room beside the names."""
+    lanes = _lanes(plant, schedule)
+    rows = sum(map(len, lanes.values()))
+    two_lines = any("\n" in name for name in pipe_names(lanes))
+    pitch = 0.33 if two_lines else 0.27 if rows <= MANY_PIPES else 0.22
+    time_axis = min(max(6, plant.horizon / 4, len(schedule.operations) / 12), 10)
+    return (
+        max(8.5, time_axis + sum(margins(plant, schedule))),
+        0.8 + max(pitch * max(rows, 3), _legend_size(plant)[1]),
     )
+
+
+def _lanes(plant: Plant, schedule: Schedule) -> Lanes:
+    """Sort the runs into a lane for each pipe. Runs that overlap get rows of their own in it."""
+    lanes: Lanes = {pipe: [[]] for pipe in plant.connections}
+    for op in sorted(schedule.operations, key=lambda op: (op.start, op.end)):
+        rows = lanes.setdefault(op.pipe, [[]])
+        free = [row for row in rows if not row or row[-1].end <= op.start + 1e-5 * plant.horizon]
+        if free:
+            free[0].append(op)
+        else:
+            rows.append([op])
+    if len(lanes) > MANY_PIPES:
+        return {pipe: rows for pipe, rows in lanes.items() if rows[0]}
+    return lanes
+
+
+def _font_size(names: list[str]) -> float:
+    return 8 if any("\n" in name for name in names) else 9
+
+
+def _legend_size(plant: Plant) -> tuple[float, float]:
+    return legend_size([*crude_keys(plant, plant.crudes), "arrival", "frozen", "t* = 0.00"])
+
+
+def margins(plant: Plant, schedule: Schedule) -> tuple[float, float]:
+    """Return the inches that the names take on the left, and the legend on the right."""
+    names = pipe_names(_lanes(plant, schedule))
+    size = _font_size(names)
+    return max((inches(x, size) for x in names), default=0) + 0.25, _legend_size(plant)[0] + 0.1
+
+
+def _label(ax: Axes, op: Operation, crudes: list[str], y: int, width: float, gap: float) -> None:
+    """Write what fits of the slot and the crudes on a bar, or the slot in the gap after it."""
+    slot = "" if op.slot is None else str(op.slot)
+    whole = text(": ".join(filter(None, [slot, "+".join(crudes)])))
+    for label, space, beside in (
+        (whole, width - 0.16, False),  # leave some of the bar's colours in view
+        (slot, width - 0.2, False),
+        (slot, gap - 0.05, True),
+        (slot, width - 0.03, False),
+    ):
+        if label and inches(label, 7.5) < space:
+            ax.annotate(
+                label,
+                (op.end if beside else (op.start + op.end) / 2, y),
+                (2.5 * beside, 0),
+                textcoords="offset points",
+                ha="left" if beside else "center",
+                va="center",
+                fontsize=7.5,
+                bbox=None if beside else WHITE_BOX,
+                in_layout=False,
+            )
+            return

@@ -1,18 +1,24 @@
 """The plant as a network: its flowsheet, and the conflicts between its operations."""
 
 from collections.abc import Mapping
+from math import ceil
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.patches import FancyBboxPatch, Polygon, Rectangle
 
 from ..data.plant import Plant
 from ..data.schedule import Schedule
-from ..data.topology import conflict_graph
+from ..data.topology import conflict_graph, typical_volume
 from ..physics.report import Report, replay
-from .style import BAND, INK, axes, colours, crude_keys, legend, text
+from .lettering import inches, pipe_names, text, use_fonts
+from .style import BAND, INK, WHITE_BOX, axes, crude_keys, legend, legend_size, looks
 
-WIDTH, HEIGHT = 0.36, 0.6  # of a vessel or tank; columns and rows are 1 apart
+WIDTH, HEIGHT = 0.36, 0.6  # of a vessel or tank, in columns and in inches
+LETTERS, LINE = 26, 0.15  # in a line of a caption, and its height in inches
+GREY = "#A0A0A0"
 
 
 def flowsheet(
@@ -29,64 +35,58 @@ def flowsheet(
         "CDUs": plant.cdus,
     }
     columns = {title: list(names) for title, names in stages.items() if names}
+    report = replay(plant, schedule or Schedule([]))
+    # The size must not depend on the day, or the picture would jump under a slider.
+    lines = max(text(name, LETTERS).count("\n") for names in columns.values() for name in names) + 3
+    keys = crude_keys(plant, plant.crudes)
+    key_width, key_height = legend_size(keys)
     rows = max(map(len, columns.values()))
-    ax = axes(ax, 8.5, 0.7 + 1.15 * rows)
+    pitch = HEIGHT + LINE * lines + 0.17
+    height = max(rows * pitch, key_height)
+    ax = axes(ax, 7.6 + key_width, height + 0.5)
     place = {
-        name: (x, (len(names) - 1) / 2 - i)
+        name: (x, pitch * ((len(names) - 1) / 2 - i) + LINE * lines / 2)
         for x, names in enumerate(columns.values())
         for i, name in enumerate(names)
     }
-    report = replay(plant, schedule or Schedule([]))
     running = {
         op.pipe
         for op in report.blends
         if op.start <= day < op.end or op.start < op.end == day == plant.horizon
     }
-    for pipe in plant.connections:
+    for pipe in sorted(plant.connections, key=running.__contains__):
         (x0, y0), (x1, y1) = place[pipe.source], place[pipe.target]
         arrow = {
             "arrowstyle": "-|>",
-            "color": INK if pipe in running else "#A0A0A0",
+            "color": INK if pipe in running else GREY,
             "linewidth": 2.5 if pipe in running else 1,
         }
-        tip = (x1 - WIDTH / (4 if pipe.target in plant.cdus else 2), y1 + 0.12 * np.sign(y0 - y1))
-        ax.annotate("", tip, (x0 + WIDTH / 2, y0), arrowprops=arrow).set_in_layout(False)
+        tip = (
+            x1 - WIDTH / (4 if pipe.target in plant.cdus else 2),
+            y1 + 0.25 * np.tanh((y0 - y1) / 3),
+        )
+        ax.annotate("", tip, (x0 + WIDTH / 2, y0), arrowprops=arrow, in_layout=False)
+    centred: dict[str, Any] = {"ha": "center", "va": "top", "in_layout": False}
     for name, (x, y) in place.items():
+        caption = text(name, LETTERS)
         if name in plant.cdus:
-            ax.add_patch(
-                FancyBboxPatch(
-                    (x - 0.04, y - 0.26),
-                    0.08,
-                    0.52,
-                    boxstyle="round,pad=0.04",
-                    facecolor=BAND,
-                    edgecolor=INK,
-                )
-            )
-            caption = name
+            tower = FancyBboxPatch((x - 0.04, y - 0.26), 0.08, 0.52, boxstyle="round,pad=0.04")
+            ax.add_patch(tower).set(facecolor=BAND, edgecolor=INK)
         else:
-            caption = _container(ax, report, name, x, y, day)
-        ax.text(
-            x,
-            y - HEIGHT / 2 - 0.05,
-            text(caption),
-            ha="center",
-            va="top",
-            fontsize=8.5,
-            in_layout=False,
-        )
+            caption += "\n" + _container(ax, report, name, x, y, day)
+        box = WHITE_BOX | {"alpha": 0.8}
+        ax.text(x, y - HEIGHT / 2 - 0.06, caption, fontsize=8.5, bbox=box, **centred)
     for x, title in enumerate(columns):
-        ax.text(
-            x, rows / 2 - 0.08, title, ha="center", fontsize=10, fontweight="bold", in_layout=False
-        )
-    ax.set(xlim=(-0.45, len(columns) - 0.75), ylim=(-rows / 2 - 0.2, rows / 2 + 0.15))
+        ax.text(x, rows * pitch / 2 + 0.28, title, fontsize=10, fontweight="bold", **centred)
+    ax.set(xlim=(-0.5, len(columns) - 0.55), ylim=(-height / 2, height / 2 + 0.3))
     ax.set_axis_off()
-    legend(ax, crude_keys(plant, plant.crudes))
+    legend(ax, keys)
+    use_fonts(ax, plant)
     return ax
 
 
 def _container(ax: Axes, report: Report, name: str, x: float, y: float, day: float) -> str:
-    """Draw a vessel or a tank, filled with a band per crude. Return its caption."""
+    """Draw a vessel or a tank, filled with a band per crude. Return words for them."""
     plant, left, bottom = report.plant, x - WIDTH / 2, y - HEIGHT / 2
     contents: Mapping[str, float]
     if vessel := plant.vessels.get(name):
@@ -118,22 +118,20 @@ def _container(ax: Axes, report: Report, name: str, x: float, y: float, day: flo
         contents = {c: float(np.interp(day, table.index, table[c])) for c in table.columns}
         full, note = plant.tanks[name].capacity[1], ""
         ax.add_patch(Rectangle((left, bottom), WIDTH, HEIGHT, fill=False, edgecolor=INK, zorder=2))
-    level, colour = sum(contents.values()), colours(plant)
+    level, look = sum(contents.values()), looks(plant)
     for crude, volume in contents.items():
         if volume > 0:
             height = HEIGHT * volume / max(full, level)
-            ax.add_patch(
-                Rectangle((left, bottom), WIDTH, height, facecolor=colour[crude], linewidth=0)
-            )
+            ax.add_patch(Rectangle((left, bottom), WIDTH, height, **look[crude]))
             bottom += height
-    crudes = "+".join(crude for crude, volume in contents.items() if volume > 1e-6 * full)
-    note = note or "\n" + crudes
-    amount = f"{level:.4g}" if level < 1000 else f"{level:.0f}"
-    return (
-        f"{name}: {amount} Mbbl{' ' + crudes if vessel else ''}{note}"
-        if abs(level) > 1e-6 * full
-        else f"{name}: empty{note}"
-    )
+    crudes = [crude for crude, volume in contents.items() if volume > 1e-6 * abs(level)]
+    amount = f"{level:.4g} Mbbl" if level < 1000 else f"{level:.0f} Mbbl"
+    words = f"{amount} {'+'.join(crudes)}"
+    if abs(level) < 1e-6 * typical_volume(plant):
+        words = "empty"
+    elif len(words) > LETTERS:
+        words = amount + f", {len(crudes)} crudes" * (len(crudes) > 1)
+    return text(words + note)
 
 
 def conflicts(
@@ -141,25 +139,34 @@ def conflicts(
 ) -> Axes:
     """Draw the conflict graph, with the conflicts of one operation in bold."""
     graph, pipes = conflict_graph(plant), plant.connections
-    size = 3.2 + 0.13 * len(pipes)
-    ax = axes(ax, 1.5 * size, size)
-    angles = np.pi - 2 * np.pi * np.arange(len(pipes)) / len(pipes)
-    place = {pipe: (np.cos(a), np.sin(a)) for pipe, a in zip(pipes, angles, strict=True)}
-    for a, b in graph.edges:
-        bold = highlight in (a, b)
-        ax.plot(
-            *zip(place[a], place[b], strict=True),
-            color=INK if bold else "#A0A0A0",
-            linewidth=2.5 if bold else 1,
-            zorder=1 + bold,
+    names = pipe_names(pipes)
+    rows, widest = ceil(len(pipes) / 2), max(inches(name, 9) for name in names)
+    height = max(3, 0.4 + rows * (0.45 if "\n" in names[0] else 0.3))
+    ax = axes(ax, min(height, 5) + 2 * widest + 1, height)
+    # Round a circle, but evenly in height, so that every name has a line to itself.
+    levels = np.linspace(-1, 1, 2 * rows + 1)[1::2]
+    spots = [(side * np.sqrt(1 - y * y), -side * y) for side in (-1, 1) for y in levels]
+    place = dict(zip(pipes, spots, strict=False))
+    for bold, colour, width in ((False, GREY, 1), (True, INK, 2.5)):
+        edges = [(place[a], place[b]) for a, b in graph.edges if (highlight in (a, b)) == bold]
+        ax.add_collection(LineCollection(edges, colors=colour, linewidths=width))
+    ax.plot(*zip(*place.values(), strict=True), "o", color=INK, zorder=3)
+    for (pipe, (x, y)), name in zip(place.items(), names, strict=True):
+        ax.annotate(
+            name,
+            (x, y),
+            (10 * np.sign(x), 0),
+            textcoords="offset points",
+            ha="left" if x > 0 else "right",
+            va="center",
+            fontsize=9,
+            bbox={"boxstyle": "round", "facecolor": BAND, "edgecolor": INK}
+            if pipe == highlight
+            else None,
+            in_layout=False,
         )
-    for pipe in pipes:
-        box = {
-            "boxstyle": "round",
-            "facecolor": BAND if pipe == highlight else "white",
-            "edgecolor": INK,
-        }
-        ax.text(*place[pipe], text(pipe), ha="center", va="center", fontsize=9, bbox=box, zorder=3)
-    ax.set(xlim=(-1.25, 1.25), ylim=(-1.15, 1.15))
+    reach = 1.1 + (widest + 0.3) * 2 / min(height, 5)
+    ax.set(xlim=(-reach, reach), ylim=(-1.03, 1.03))
     ax.set_axis_off()
+    use_fonts(ax, plant)
     return ax

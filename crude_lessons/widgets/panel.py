@@ -1,64 +1,116 @@
 """The frame that every widget shares."""
 
-import gc
-from base64 import b64encode
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from io import BytesIO
-from math import floor, log10
-from typing import Any
+from math import ceil, inf
+from time import monotonic
+from typing import Any, NamedTuple
 
 import ipywidgets as w
-from IPython.display import display
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
 
 from ..data.display import html_text
+from ..data.errors import suggest
+from ..plots.lettering import left_to_right
+from ..plots.style import Sheet
+from ..solving.request import last_result
+from . import still
+from .controls import dress, reading
 
 DPI = 96
+HEIGHT, ROW, TEXT = 590, 32, 104  # pixels: a panel on a laptop, a row of controls, the messages
+SMALLEST = 0.7  # a picture shrinks this far to fit, and then scrolls
+DOUBLE_CLICK = 0.5  # seconds
+STYLE = """<style>
+.crude-panel p {line-height: 1.3; margin: 2px 0}
+.crude-panel .crude-earlier {border-left: 4px solid #E69F00; padding-left: 6px}
+.crude-panel img {object-fit: contain; object-position: left top}
+</style>"""
 
-# Figures set off the garbage collector. Without this, it would also walk every object of the
-# libraries loaded so far, and stall one redraw in ten.
-gc.freeze()
+
+class Stopped(KeyboardInterrupt):
+    """Raised with a message by a `draw` that was stopped, and has painted what it had."""
+
+
+class Shown(NamedTuple):
+    """A result, and the settings that gave it."""
+
+    settings: tuple[str, ...] = ()
+    message: str = ""
+    png: bytes = b""
+    height: float = 0
 
 
 class Panel:
     """Controls above a message and a picture.
 
-    `draw(figure, **settings)` paints on a fresh figure, and returns the message. With `button`,
-    it waits for a click rather than following the controls.
+    `controls` are ipywidgets by name. `draw(figure, **settings)` paints on a fresh figure, and
+    returns the message. With `button`, it waits for a click rather than following the controls.
+    With `compare`, the result of the settings before stays in view.
     """
 
     def __init__(
-        self, draw: Callable[..., str], controls: Mapping[str, Any], *, button: bool = False
+        self,
+        draw: Callable[..., str | None],
+        controls: Mapping[str, Any],
+        *,
+        button: bool = False,
+        compare: bool = True,
     ) -> None:
         self.controls = dict(controls)
         self.message = ""
         self.error: Exception | None = None
-        self._draw, self._held, self._started = draw, False, False
-        self._canvas: Any = FigureCanvasAgg(Figure())
-        self._text = w.HTML(layout={"min_height": "3em"})
-        self._image = w.Image(
-            format="png", layout={"max_width": "100%", "align_self": "flex-start"}
-        )
-        self._frame = w.VBox([self._image])
-        self._button = w.Button(description="Solve", button_style="primary") if button else None
-        for control in self.controls.values():
+        self._draw, self._compare, self._waits, self._held = draw, compare, button, False
+        self._now, self._earlier, self._clicked = Shown(), Shown(), -inf
+        self._started = False
+        self._canvas: Any = FigureCanvasAgg(Sheet())
+        for name, control in self.controls.items():
+            dress(name, control)
             control.observe(self._changed, "value")
-        row = w.HBox(list(self.controls.values()), layout={"flex_flow": "row wrap"})
-        if self._button:
-            self._button.on_click(lambda _: self.refresh())
-        self.widget = w.VBox(
-            [part for part in (row, self._button, self._text, self._frame) if part]
+
+        self._button = w.Button(description="Solve", button_style="primary")
+        self._button.on_click(self._click)
+        self._flip = w.Checkbox(description="Show the earlier picture", indent=False)
+        self._flip.layout.width = "200px"
+        self._flip.observe(lambda _: self._show(), "value")
+        self._text, self._earlier_text = (
+            w.HTML(layout={"flex": "1", "overflow": "auto"}) for _ in range(2)
         )
+        self._earlier_text.add_class("crude-earlier")
+        self._caption = w.HTML(html_text("This picture is of the earlier result."))
+        self._caption.add_class("crude-earlier")
+        self._image = w.Image(
+            layout={"max_width": "100%", "align_self": "flex-start", "flex": "none"}
+        )
+        self._frame = w.VBox([self._image], layout={"overflow": "auto"})
+        row = [*self.controls.values(), *[self._button] * button, *[self._flip] * compare]
+        self._room = max(HEIGHT - TEXT - ROW * ceil(len(row) / 2), 300)
+        style = w.HTML(layout={"display": "none"})
+        self.widget = w.VBox(
+            [
+                style,
+                w.HBox(row, layout={"flex_flow": "row wrap"}),
+                w.HBox(
+                    [self._text, self._earlier_text],
+                    layout={"min_height": "3em", "max_height": f"{TEXT}px"},
+                ),
+                self._caption,
+                self._frame,
+            ]
+        ).add_class("crude-panel")
+        style.value = STYLE + still.HIDE_STILL % self.widget.model_id
+        self._show()
 
     @property
     def picture(self) -> bytes:
-        """The PNG on show; empty if there is only a message."""
-        return bytes(self._image.value)
+        """The PNG for the current settings; empty if there is only a message."""
+        return self._now.png
 
     def set(self, **settings: Any) -> "Panel":
         """Move controls from code, and draw once."""
+        for name in settings.keys() - self.controls.keys():
+            raise ValueError(f"Unknown control {name!r}. {suggest(name, self.controls)}")
         with self.holding():
             for name, value in settings.items():
                 self.controls[name].value = value
@@ -77,81 +129,92 @@ class Panel:
     def say(self, message: str) -> None:
         """Show a message, as plain text."""
         self.message = message
-        self._text.value = html_text(message)
+        self._text.value = html_text(left_to_right(message))
 
     def refresh(self) -> None:
         """Draw for the current settings. A failure gives a message and no picture."""
         # Without pyplot, nothing else keeps the figure or shows it a second time.
-        figure, png = Figure(figsize=(8.5, 3.4), dpi=DPI, layout="constrained"), BytesIO()
+        figure = Sheet(figsize=Sheet.SIZE, dpi=DPI, layout="constrained")
         self._canvas.figure = figure  # one canvas throughout, as it remembers the sizes of texts
         figure.set_canvas(self._canvas)
-        self._frame.layout.opacity, self.error = "0.3", None
-        first, self._started = not self._started, True
+        self._started, self.error, before = True, None, last_result()
+        self._frame.layout.opacity, self._button.disabled = "0.3", True
+        settings, message, png = self._settings(), "Stopped.", b""
         try:
-            message = self._draw(figure, **{name: c.value for name, c in self.controls.items()})
-            if figure.axes:
-                self._canvas.print_png(png, pil_kwargs={"compress_level": 1})
-                self._frame.layout.min_height = f"{figure.bbox.height:.0f}px"  # against flicker
+            values = {name: control.value for name, control in self.controls.items()}
+            message, png = str(self._draw(figure, **values) or ""), self._png()
+        except Stopped as stop:
+            message, png = str(stop), self._png()
+            raise
         except KeyboardInterrupt:
-            if first:  # part of a running cell, which Stop must end
-                raise
-            message, png = "Stopped.", BytesIO()
+            if (best := last_result()) and best is not before:
+                message = f"Stopped. last_result() has:\n{best.summary()}"
+            raise
         except Exception as error:
-            self.error, png = error, BytesIO()
+            self.error = error
             message = (
                 str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
             )
-        self._show(png.getvalue(), message)
+        finally:
+            self._replace(Shown(settings, message, png, figure.bbox.height))
+            self._frame.layout.opacity, self._button.disabled = "1", False
+
+    def _png(self) -> bytes:
+        png = BytesIO()
+        if self._canvas.figure.axes:
+            self._canvas.print_png(png, pil_kwargs={"compress_level": 1})
+        return png.getvalue()
+
+    def _settings(self) -> tuple[str, ...]:
+        return tuple(map(reading, self.controls.values()))
+
+    def _respond(self) -> None:
+        """Draw for the mouse. There is no running cell, so Stop has nothing more to end."""
+        with suppress(KeyboardInterrupt):
+            self.refresh()
+
+    def _click(self, _button: object) -> None:
+        # The second click of a pair waits its turn, and so arrives just after the first is done.
+        if monotonic() - self._clicked > DOUBLE_CLICK:
+            self._respond()
+            self._clicked = monotonic()
 
     def _changed(self, _change: object) -> None:
+        self._clicked = -inf
         if self._held:
             return
-        if self._button:
-            self._show(b"", "The settings have changed. Press Solve.")
+        if self._waits:
+            self._replace(Shown(message="The settings have changed. Press Solve."))
         else:
-            self.refresh()
+            self._respond()
 
-    def _show(self, png: bytes, message: str) -> None:
-        self._image.value = png
-        self._image.layout.display = None if png else "none"
-        self._frame.layout.opacity = "1"
-        self.say(message)
+    def _replace(self, new: Shown) -> None:
+        if self._compare and self._now.settings not in ((), new.settings):
+            self._earlier = self._now
+        self._now, self._flip.value = new, False
+        self._show()
+
+    def _show(self) -> None:
+        now, earlier = self._now, self._earlier
+        shown = earlier if earlier.png and (self._flip.value or not now.png) else now
+        self._image.value = shown.png
+        if shown.png:
+            height = min(shown.height, max(self._room, SMALLEST * shown.height))
+            self._image.layout.max_height = f"{height:.0f}px"
+            self._frame.layout.height = f"{min(height, self._room) + 4:.0f}px"  # against flicker
+        changed = [x for x in earlier.settings if x not in self._settings()]
+        heading = f"Earlier result, with {', '.join(changed) or 'these settings'}:"
+        self._earlier_text.value = html_text(left_to_right(f"{heading}\n{earlier.message}"))
+        for part, visible in (
+            (self._image, shown.png),
+            (self._earlier_text, earlier.settings),
+            (self._caption, shown.png and shown is earlier),
+            (self._flip, now.png and earlier.png),
+        ):
+            part.layout.display = None if visible else "none"
+        self.say(now.message)
 
     def _ipython_display_(self) -> None:
-        """Show the live widget, with a still picture for readers who have no kernel."""
         if not self._started:
             self.refresh()
-        bundle = self.widget._repr_mimebundle_() | {
-            "text/plain": "Run this cell to use the widget."
-        }
-        if self.picture:
-            bundle["image/png"] = b64encode(self.picture).decode()
-        display(bundle, raw=True)  # type: ignore[no-untyped-call]
-
-
-def slider(label: str, value: float, low: float, high: float, step: float) -> Any:
-    """Make a slider that reaches `value`. It acts when it is let go."""
-    whole = all(isinstance(x, int) for x in (value, low, high, step))
-    return (w.IntSlider if whole else w.FloatSlider)(
-        value=value,
-        min=min(low, value),
-        max=max(high, value),
-        step=step,
-        continuous_update=False,
-        readout_format="d" if whole else f".{max(2, -floor(log10(step)))}f",
-        **_labelled(label),
-    )
-
-
-def choice(label: str, options: Any, value: Any) -> Any:
-    """Make a drop-down list."""
-    return w.Dropdown(options=options, value=value, **_labelled(label))
-
-
-def _labelled(label: str) -> dict[str, Any]:
-    # MathJax would read the text between two dollar signs.
-    return {
-        "description": label.replace("$", r"\$") if label.count("$") > 1 else label,
-        "style": {"description_width": "165px"},
-        "layout": {"width": "410px"},
-    }
+        still.show(self.widget, self.picture)

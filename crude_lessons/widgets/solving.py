@@ -15,9 +15,12 @@ from ..data.plant import Plant
 from ..data.topology import typical_properties, typical_volume
 from ..model.build import MIXING_CUTS, SEARCH_CUTS, SYMMETRY
 from ..physics.report import replay
-from ..plots.style import INK, PALETTE, axes, text
-from ..solving.request import solve
-from .panel import Panel, choice, slider
+from ..plots.lettering import text
+from ..plots.style import INK, PALETTE, axes
+from ..solving.request import last_result, solve
+from ..solving.result import Result
+from .controls import choice, slider
+from .panel import Panel, Stopped
 
 Path = tuple[str, ...]
 
@@ -43,7 +46,7 @@ def what_if(
     controls = {name: _slider_for(plant, path) for name, path in paths.items()}
     controls["slots"] = slider("slots", slots, max(1, slots - 4), slots + 2, 1)
     if len(methods) > 1:
-        controls["method"] = choice("method", methods, methods[0])
+        controls["method"] = choice("method", zip(methods, methods, strict=True))
 
     def draw(figure: Figure, slots: int, method: str = methods[0], **values: float) -> str:
         data = plant.to_dict()
@@ -56,14 +59,23 @@ def what_if(
                 else new
             )
         variant = Plant.from_dict(data)
-        result = solve(
-            variant,
-            method,
-            formulation=formulation,
-            slots=slots,
-            time_limit=time_limit,
-            progress=panel.say,
-        )
+        before = last_result()
+        try:
+            result = solve(
+                variant,
+                method,
+                formulation=formulation,
+                slots=slots,
+                time_limit=time_limit,
+                progress=panel.say,
+            )
+        except KeyboardInterrupt:
+            if (best := last_result()) and best is not before:
+                raise Stopped(show(figure, variant, best)) from None
+            raise
+        return show(figure, variant, result)
+
+    def show(figure: Figure, variant: Plant, result: Result) -> str:
         if result.schedule is None:
             return result.summary()
         plots.dashboard(variant, result.schedule, figure)

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from typing import Any
 
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .. import plots
@@ -13,36 +12,34 @@ from ..data.schedule import Schedule
 from ..data.topology import conflict_graph, typical_volume
 from ..physics.report import replay
 from ..plots import mixing
+from ..plots.gantt import margins
 from ..solving.result import Result
-from .panel import Panel, choice, slider
+from .controls import choice, slider
+from .panel import Panel
 
 
-def _gantt_axes(figure: Figure, plant: Plant) -> Axes:
+def _quick_gantt(figure: Figure, plant: Plant, schedule: Schedule, **marks: Any) -> None:
     """Place the axes by hand: a layout engine would take longer than the drawing."""
-    label = 0.25 + 0.075 * min(50, max(len(str(pipe)) for pipe in plant.connections))  # inches
-    width, height = figure.get_figwidth(), 1 + 0.27 * len(plant.connections)
     figure.set_layout_engine("none")
-    figure.set_figheight(height)
-    ax = figure.add_axes(
-        (label / width, 0.55 / height, 1 - (label + 1.4) / width, 1 - 0.65 / height)
-    )
+    ax = plots.gantt(plant, schedule, figure.subplots(), **marks)
+    (width, height), (left, right) = figure.get_size_inches(), margins(plant, schedule)
+    ax.set_position((left / width, 0.55 / height, 1 - (left + right) / width, 1 - 0.65 / height))
     ax.xaxis.set_label_coords(0.5, -0.3 / (height - 0.65))
     ax.yaxis.set_label_coords(0, 0)
-    return ax
 
 
 def scrub(plant: Plant, schedule: Schedule) -> Panel:
     """Move through time on the flowsheet, and watch the tanks fill and mix."""
-    rows = max(map(len, (plant.vessels, plant.storage_tanks, plant.charging_tanks, plant.cdus)))
 
     def draw(figure: Figure, day: float) -> str:
-        figure.set_figheight(0.7 + 1.25 * rows)
         plots.flowsheet(plant, figure.subplots(), schedule=schedule, day=day)
         running = [str(op.pipe) for op in schedule.operations if op.start <= day < op.end]
         return f"Day {day:g}. Running: {', '.join(running) or 'nothing'}."
 
     horizon = plant.horizon
-    return Panel(draw, {"day": slider("day", horizon / 4, 0.0, horizon, horizon / 80)})
+    return Panel(
+        draw, {"day": slider("day", horizon / 4, 0.0, horizon, horizon / 80)}, compare=False
+    )
 
 
 def edit_schedule(plant: Plant, schedule: Schedule) -> Panel:
@@ -55,7 +52,7 @@ def edit_schedule(plant: Plant, schedule: Schedule) -> Panel:
         changes: dict[str, Any] = {"start": start, "end": start + duration, "volume": volume}
         operations[operation] = replace(operations[operation], planned={}, **changes)
         edited = Schedule(operations)
-        plots.gantt(plant, edited, _gantt_axes(figure, plant))
+        _quick_gantt(figure, plant, edited)
         report = replay(plant, edited)
         return "\n".join(map(str, report.violations)) or repr(report)
 
@@ -70,13 +67,13 @@ def edit_schedule(plant: Plant, schedule: Schedule) -> Panel:
     names = [(f"{i + 1}: {op.pipe}", i) for i, op in enumerate(operations)]
     horizon, volume = plant.horizon, typical_volume(plant)
     controls = {
-        "operation": choice("operation", names, 0),
+        "operation": choice("operation", names),
         "start": slider("start (day)", 0.0, 0.0, horizon, horizon / 80),
         "duration": slider("duration (days)", 0.0, 0.0, horizon, horizon / 80),
         "volume": slider("volume (Mbbl)", 0.0, 0.0, volume, volume / 100),
     }
     controls["operation"].observe(select, "value")  # before the panel's own observer draws
-    panel = Panel(draw, controls)
+    panel = Panel(draw, controls, compare=False)
     select()
     return panel
 
@@ -86,20 +83,18 @@ def conflicts(plant: Plant) -> Panel:
     graph = conflict_graph(plant)
 
     def draw(figure: Figure, pipe: Pipe) -> str:
-        figure.set_size_inches(6.5, 2.6 + 0.13 * len(graph))
         plots.conflicts(plant, figure.subplots(), highlight=pipe)
         reasons = [f"Not with {other}: {edge['reason']}." for other, edge in graph[pipe].items()]
         return "\n".join(reasons) or "It conflicts with nothing."
 
     options = [(str(pipe), pipe) for pipe in plant.connections]
-    return Panel(draw, {"pipe": choice("operation", options, plant.connections[0])})
+    return Panel(draw, {"pipe": choice("operation", options)}, compare=False)
 
 
 def one_tank() -> Panel:
     """Fill a tank with two crudes, and compare the draws that balances and mixing allow."""
 
     def draw(figure: Figure, held_a: int, held_b: int, volume: int) -> str:
-        figure.set_size_inches(6.5, 3.6)
         mixing.possible_draws(held_a, held_b, volume, figure.subplots())
         level = held_a + held_b
         if volume > level:
@@ -116,6 +111,7 @@ def one_tank() -> Panel:
             "held_b": slider("B in the tank (Mbbl)", 400, 0, 1000, 50),
             "volume": slider("draw (Mbbl)", 300, 50, 2000, 50),
         },
+        compare=False,
     )
 
 
@@ -134,25 +130,38 @@ def envelope() -> Panel:
             "pieces": slider("pieces", 1, 1, 8, 1),
             "volume": slider("draw V (Mbbl)", 500, 0, most, 50),
         },
+        compare=False,
     )
 
 
 def iterations(plant: Plant, result: Result) -> Panel:
-    """Step through a method's iterations, with t* and the frozen part marked."""
+    """Step through a method's plans: what was frozen in each, and the t* that was found in it."""
+    steps = result.iterations
 
     def draw(figure: Figure, number: int) -> str:
-        if not result.iterations:
+        if not steps:
             return result.summary()
-        step = result.iterations[number - 1]
-        t_star = step.t_star if step.frozen_slots or step.t_star else None
-        schedule, ax = step.schedule or Schedule([]), _gantt_axes(figure, plant)
-        plots.gantt(plant, schedule, ax, frozen_slots=step.frozen_slots, t_star=t_star)
-        start = f"Iteration {number} ({step.step}), with {step.free_binaries} free binaries"
-        if step.objective is None:
-            return f"{start}, found nothing."
-        return (
-            f"{start}, claims {step.objective:.2f} k$. Its discrepancy is {step.discrepancy:.3f}."
-        )
+        step = steps[number - 1]
+        words = f"Iteration {number} ({step.step}), with {step.free_binaries} free binaries"
+        if step.schedule is None:
+            return f"{words}, found nothing."
+        t_star = _t_star(plant, step.schedule)
+        _quick_gantt(figure, plant, step.schedule, frozen_slots=step.frozen_slots, t_star=t_star)
+        words += f", claims {step.objective:.2f} k$. Its discrepancy is {step.discrepancy:.3f}."
+        if t_star is None:
+            return f"{words}\nEvery draw matches its tank."
+        return f"{words}\nIts first draw that differs from the tank starts at t* = {t_star:.2f}."
 
-    count = max(len(result.iterations), 1)
-    return Panel(draw, {"number": slider("iteration", min(2, count), 1, count, 1)})
+    return Panel(draw, {"number": slider("iteration", 1, 1, max(len(steps), 1), 1)}, compare=False)
+
+
+def _t_star(plant: Plant, schedule: Schedule) -> float | None:
+    """Find the start of the first draw, in the order of slots, that differs from its tank."""
+    slack = 1e-6 * typical_volume(plant)
+    wrong = [
+        (op.slot or 0, op.start)
+        for op, true in replay(plant, schedule).blends.items()
+        if any(abs(op.planned.get(c, 0) - true.get(c, 0)) > slack for c in plant.crudes)
+        and op.planned
+    ]
+    return min(wrong)[1] if wrong else None

@@ -1,0 +1,53 @@
+"""What a reader sees of a widget when no kernel is behind it."""
+
+import os
+import sys
+from base64 import b64encode
+from io import BytesIO
+from typing import Any
+
+from IPython.display import display
+from matplotlib.figure import Figure
+from matplotlib.image import imread
+
+from ..plots.style import BAND, INK
+
+NOTICE = "This is a still picture. Run the cell to get the widget and its controls."
+RUN_IT = "Run this cell to use the widget."
+VIEW = "application/vnd.jupyter.widget-view+json"
+
+# JupyterLab saves a widget's address but not the widget, and on reopening shows an error in its
+# place. So there the still is an output of its own: a live widget hides it, and it hides the error.
+HIDE_STILL = "<style>.crude-still-%s {display: none}</style>"
+HIDE_ERROR = (
+    "<style>.jp-OutputArea-child:has(+ * .crude-still) "
+    ".jp-OutputArea-output.jupyter-widgets:not(:has(*)) {display: none}</style>"
+)
+
+
+def show(widget: Any, png: bytes) -> None:
+    """Display a live widget, and a still picture of it for when it is no longer live."""
+    view = {"version_major": 2, "version_minor": 0, "model_id": widget.model_id}
+    live = {VIEW: view, "text/plain": RUN_IT}
+    picture = b64encode(_stamped(png)).decode() if png else ""
+    if "JPY_SESSION_NAME" in os.environ and "google.colab" not in sys.modules:
+        body = f'<img src="data:image/png;base64,{picture}" alt="{NOTICE}">' if png else RUN_IT
+        still = f'<div class="crude-still crude-still-{widget.model_id}">{HIDE_ERROR}{body}</div>'
+        outputs = [live, {"text/html": still}]
+    else:
+        outputs = [live | ({"image/png": picture} if png else {})]
+    display(*outputs, raw=True)  # type: ignore[no-untyped-call]
+
+
+def _stamped(png: bytes) -> bytes:
+    """Add a strip above a picture, which says that it is a still."""
+    pixels, strip = imread(BytesIO(png)), 26
+    height, width = pixels.shape[:2]
+    figure = Figure(figsize=(width / 64, (height + strip) / 64), dpi=64, facecolor=BAND)
+    figure.figimage(pixels, origin="upper")
+    middle = 1 - strip / 2 / (height + strip)
+    figure.text(
+        0.5, middle, NOTICE, ha="center", va="center", fontsize=min(14, width / 36), color=INK
+    )
+    figure.savefig(stamped := BytesIO(), format="png", dpi=64, facecolor=BAND)
+    return stamped.getvalue()

@@ -1,0 +1,182 @@
+"""Plots of real names, many crudes and big plants, measured as they are drawn."""
+
+import warnings
+from io import BytesIO
+from itertools import combinations
+from math import inf
+
+import matplotlib
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from cases import LEE1, ONE_TANK, renamed
+from fontTools.fontBuilder import FontBuilder
+from fontTools.pens.ttGlyphPen import TTGlyphPen
+from matplotlib import font_manager
+from picture_cases import big, lee1_renamed
+
+import crude_lessons as cl
+from crude_lessons import plots
+from crude_lessons.plots import lettering
+
+matplotlib.use("Agg")
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
+
+
+def labels(ax):
+    """The texts that hold a plant's names and figures."""
+    keys = ax.get_legend().get_texts() if ax.get_legend() else []
+    lanes = ax.get_yticklabels() if ax.yaxis_inverted() else []
+    every = [*ax.texts, *keys, *lanes, ax.title, ax._left_title, ax.yaxis.label]
+    return [label for label in every if label.get_text()]
+
+
+def assert_readable(figure):
+    figure.draw_without_rendering()
+    boxes = [(x.get_text(), x.get_window_extent()) for ax in figure.axes for x in labels(ax)]
+    page = figure.bbox.padded(1)
+    assert not [x for x, box in boxes if not (page.contains(*box.p0) and page.contains(*box.p1))]
+    assert not [(x, y) for (x, a), (y, b) in combinations(boxes, 2) if a.padded(-1).overlaps(b)]
+
+
+def legend_words(ax):
+    return [key.get_text().replace("\n", " ") for key in ax.get_legend().get_texts()]
+
+
+@pytest.mark.parametrize("case", ["ordinary-names", "long-names", "many-crudes", 30])
+def test_no_label_is_clipped_or_covered(case):
+    plant, schedule = big(case) if case == 30 else lee1_renamed(case)
+    dashboard = plots.dashboard(plant, schedule)
+    others = [
+        plots.flowsheet(plant, schedule=schedule, day=3),
+        plots.conflicts(plant),
+        plots.inventories(cl.replay(plant, schedule))[0],
+    ]
+    for figure in (dashboard, *(ax.figure for ax in others)):
+        assert_readable(figure)
+    assert dashboard.axes[0].bbox.width / dashboard.dpi > 5.5  # inches of time axis
+
+
+def test_ninety_days_are_readable():
+    assert_readable(plots.dashboard(*big(90)))
+
+
+def test_each_crude_has_its_own_colour_and_is_listed():
+    plant, schedule = lee1_renamed("many-crudes")
+    report = cl.replay(plant, schedule)
+    side = plots.inventories(report)[0].figure.axes[-1]
+    for ax in (plots.gantt(plant, schedule), plots.flowsheet(plant), side):
+        assert legend_words(ax)[:18] == list(plant.crudes)
+        assert len({key.get_facecolor() for key in ax.get_legend().get_patches()}) == 18
+    assert legend_words(plots.inventory(report, "s1")) == list(report.inventory("s1").columns)
+
+
+def test_unused_pipes_are_left_out_only_where_there_are_many():
+    plant, schedule = big(30)
+    assert (len(plant.crudes), len(plant.connections), len(schedule.operations)) == (20, 50, 100)
+    used = {str(op.pipe) for op in schedule.operations}
+    ax = plots.gantt(plant, schedule)
+    assert {label.get_text() for label in ax.get_yticklabels()} == used
+    assert f"left out: {50 - len(used)}" in ax.get_xlabel()
+    assert "left out: 50" in plots.gantt(plant, cl.Schedule([])).get_xlabel()
+    assert len(plots.gantt(LEE1, cl.Schedule([])).get_yticks()) == 8
+
+
+def test_overlapping_runs_of_one_pipe_get_rows_of_their_own():
+    runs = [("c1", "d1", 0, 3, 100), ("c1", "d1", 1, 4, 100), ("c1", "d1", 3, 5, 100)]
+    ax = plots.gantt(LEE1, cl.Schedule(runs))
+    bars = {bar.get_x(): bar.get_bbox() for bar in ax.patches if not bar.get_fill()}
+    assert bars[0].y0 == bars[3].y0 and not bars[0].overlaps(bars[1])
+    assert len(ax.get_yticks()) == 8
+
+
+@pytest.mark.parametrize(
+    ("spec", "words"),
+    [
+        ([1, 1.98], "c: 0.02 too high"),  # the feed has 2
+        ([-inf, 1.98], "c: 0.02 too high"),
+        ([2.5, inf], "c: 0.5 too low"),
+        ([-1e14, 1e14], "c"),
+    ],
+)
+def test_a_feed_says_how_far_off_spec_it_is_on_an_axis_of_its_own_size(spec, words):
+    plant = ONE_TANK.replace(charging_tanks={"c": {"spec": {"s": spec}}})
+    ax = plots.feed_quality(cl.replay(plant, cl.Schedule([("c", "d", 0, 4, 200)])))
+    assert [label.get_text() for label in ax.texts] == [words]
+    assert 0 < ax.get_ylim()[0] < 2 < ax.get_ylim()[1] < 3
+    assert np.isfinite(ax.collections[0].get_paths()[0].vertices).all()
+    assert_readable(ax.figure)
+
+
+@pytest.fixture
+def only_fonts(monkeypatch):
+    """Pretend that the machine has matplotlib's own fonts, and those that a test adds."""
+    own = [f for f in font_manager.fontManager.ttflist if matplotlib.get_data_path() in f.fname]
+    installed = []
+    monkeypatch.setattr(font_manager.fontManager, "ttflist", own)
+    monkeypatch.setattr(font_manager, "findSystemFonts", lambda: installed)
+    monkeypatch.setattr(lettering, "_borrowed", [])
+    caches = (lettering._can_draw, lettering._installed, lettering._warn_once, lettering.inches)
+    for cached in caches:
+        cached.cache_clear()
+    yield installed
+    for cached in caches:
+        cached.cache_clear()
+
+
+def draw_other_scripts():
+    plant, schedule = lee1_renamed("other-scripts")
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        figures = [
+            plots.dashboard(plant, schedule),
+            plots.flowsheet(plant).figure,
+            plots.conflicts(plant).figure,
+            plots.inventories(cl.replay(plant, schedule))[0].figure,
+        ]
+        for figure in figures:
+            figure.savefig(BytesIO(), dpi=40)
+    return figures[0].axes[0], [str(x.message) for x in caught if x.category is UserWarning]
+
+
+def test_a_missing_font_gives_one_warning(only_fonts):
+    ax, (warning,) = draw_other_scripts()
+    assert "大庆号" in warning and "Install a font" in warning and "Танкер" not in warning
+    assert legend_words(ax)[:4] == [r"\$\$ heavy", "_light", r"a \$5 to \$6", "□□"]
+
+
+def test_an_installed_font_is_used(only_fonts, tmp_path):
+    pen = TTGlyphPen(None)
+    pen.moveTo((0, 0)), pen.lineTo((500, 700)), pen.lineTo((900, 0)), pen.closePath()
+    font, glyphs = FontBuilder(1000), [".notdef", "triangle"]
+    font.setupGlyphOrder(glyphs)
+    font.setupCharacterMap(dict.fromkeys(map(ord, "硫胜利大庆号储罐一常减压टैंक"), "triangle"))
+    font.setupGlyf(dict.fromkeys(glyphs, pen.glyph()))
+    font.setupHorizontalMetrics(dict.fromkeys(glyphs, (1000, 0)))
+    font.setupHorizontalHeader(ascent=800, descent=-200)
+    font.setupNameTable({"familyName": "Triangles", "styleName": "Regular"})
+    font.setupOS2()
+    font.setupPost()
+    font.save(tmp_path / "triangles.ttf")
+    only_fonts.append(str(tmp_path / "triangles.ttf"))
+    ax, caught = draw_other_scripts()
+    assert not caught  # matplotlib would warn of each glyph that it could not find
+    assert "大庆号 → 储罐一" in [label.get_text() for label in ax.get_yticklabels()]
+
+
+def test_a_right_to_left_name_does_not_turn_the_arrow_round():
+    def ink(label):
+        figure = plt.figure(figsize=(3, 0.5))
+        figure.text(0.02, 0.3, label)
+        figure.canvas.draw()
+        return np.asarray(figure.canvas.buffer_rgba())[..., 0] < 128
+
+    plant, schedule = renamed({"v1": "خزان", "s1": "מיכל"})
+    (lane,) = (x for x in plots.gantt(plant, schedule).get_yticklabels() if "خزان" in x.get_text())
+    source, whole = ink("خزان"), ink(lane.get_text())
+    assert (source & whole).sum() > 0.9 * source.sum()  # the source is leftmost

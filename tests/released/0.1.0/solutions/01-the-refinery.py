@@ -1,0 +1,43 @@
+# %%
+from crude_lessons.exercises import check
+# %%
+answer = "c"
+
+feedback = check("1.1", answer)
+assert feedback.passed, feedback
+feedback
+# %%
+answer = 500 * (0.025 - 0.02) / (0.06 - 0.025)
+
+feedback = check("1.2", answer)
+assert feedback.passed, feedback
+feedback
+# %%
+def idle_days(feeds, horizon):
+    idle = fed_until = 0
+    for start, end in [*sorted(feeds), (horizon, horizon)]:
+        idle += max(0, start - fed_until)
+        fed_until = max(fed_until, end)
+    return idle
+
+
+feedback = check("1.3", idle_days)
+assert feedback.passed, feedback
+feedback
+# %%
+answer = [
+    ("c1", "d1", 0, 2, 500),
+    ("s2", "c2", 0, 1, 500),
+    ("c2", "d1", 2, 5, 1000),
+    ("s1", "c1", 2, 2.5, 250),
+    ("s2", "c1", 2, 2.5, 100),
+    ("v1", "s1", 2.5, 4.5, 1000),
+    ("s1", "c1", 4.5, 5, 150),
+    ("c1", "d1", 5, 8, 500),
+    ("s2", "c2", 5, 5.5, 150),
+    ("v2", "s2", 5.5, 7.5, 1000),
+]
+
+feedback = check("1.4", answer)
+assert feedback.passed, feedback
+feedback

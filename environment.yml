@@ -4,12 +4,12 @@ channels:
   - nodefaults
 dependencies:
   - python>=3.11
-  - cvxpy>=1.8
+  - cvxpy>=1.6.7
   - frozendict>=2.4
   - hatchling
   - highspy>=1.11
   - hypothesis
-  - ipywidgets>=8.1
+  - ipywidgets>=7.7
   - joblib>=1.4
   - jupyterlab>=4.2
   - matplotlib>=3.9

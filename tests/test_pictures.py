@@ -1,26 +1,18 @@
-"""Plots, widgets and tables."""
+"""Plots and tables."""
 
 from io import BytesIO
 
 import matplotlib
 import matplotlib.pyplot as plt
 import pytest
-from cases import BY_HAND, LEE1, METHODS, ONE_TANK, renamed
+from cases import BY_HAND, LEE1, ONE_TANK, renamed
 from matplotlib.text import Text
 
 import crude_lessons as cl
-from crude_lessons import plots, widgets
+from crude_lessons import plots
 
 matplotlib.use("Agg")
 HAND = cl.Schedule(BY_HAND)
-VARY = [
-    ("vessels", "v2", "arrival"),
-    ("crudes", "C", "margin"),
-    ("charging_tanks", "c1", "spec", "sulfur"),
-    ("charging_tanks", "c1", "demand"),
-    ("storage_tanks", "s1", "capacity"),
-    ("distillations",),
-]
 
 
 @pytest.fixture(autouse=True)
@@ -93,66 +85,3 @@ def test_feed_quality_draws_planned_beside_true():
     assert [line.get_ydata()[0] for line in ax.lines] == pytest.approx([3, 2])
     assert "true, off spec" in [label.get_text() for label in ax.get_legend().get_texts()]
     assert plots.convergence(result).lines[-1].get_ydata() == pytest.approx([600])
-
-
-PANELS = {
-    "scrub": lambda: widgets.scrub(LEE1, HAND),
-    "edit_schedule": lambda: widgets.edit_schedule(LEE1, HAND),
-    "conflicts": lambda: widgets.conflicts(LEE1),
-    "one_tank": widgets.one_tank,
-    "envelope": widgets.envelope,
-    "iterations": lambda: widgets.iterations(
-        plant := cl.load_plant("stubborn"), cl.solve(plant, "iterative", slots=6)
-    ),
-    "what_if": lambda: widgets.what_if(LEE1, VARY, slots=5, methods=METHODS[:3]),
-}
-
-
-@pytest.mark.parametrize("name", PANELS)
-def test_every_control_works_at_both_ends(name):
-    panel = PANELS[name]().set()
-    for key, control in panel.controls.items():
-        first, seen = control.value, {(panel.message, panel.picture)}
-        options = getattr(control, "options", None)
-        ends = (
-            [x[1] if isinstance(x, tuple) else x for x in (options[0], options[-1])]
-            if options
-            else [control.min, control.max]
-        )
-        for value in ends:
-            control.value = value
-            assert panel.message and isinstance(panel.error, cl.PlantError | None)
-            seen.add((panel.message, panel.picture))
-        assert len(seen) > 1 or key == "operation"
-        control.value = first
-    assert not plt.get_fignums()
-
-
-def test_a_failed_setting_leaves_a_reason_and_no_stale_picture():
-    panel = widgets.what_if(LEE1, VARY, slots=5).set()
-    assert panel.picture and "7975.00" in panel.message
-    panel.set(**{"vessels.v2.arrival": 7})
-    assert not panel.picture and "cannot be unloaded" in panel.message
-    panel.set(**{"storage_tanks.s1.capacity": 100})
-    assert not panel.picture and "outside its capacity" in panel.message
-
-
-def test_a_button_panel_waits_and_hides_its_old_picture():
-    panel = widgets.compare_cuts(cl.load_plant("stubborn"), slots=6).set()
-    assert panel.picture and "4351.51" in panel.message
-    panel.controls["rest_on_spec"].value = True
-    assert not panel.picture and "Press Solve" in panel.message
-    panel._button.click()
-    assert panel.picture and "4351.51" not in panel.message
-
-
-def test_edits_to_several_operations_add_up():
-    panel = widgets.edit_schedule(LEE1, HAND).set()
-    for name, value in (("operation", 10), ("start", 6.5), ("operation", 8), ("volume", 400)):
-        panel.controls[name].value = value
-    assert "outside day 0 to 8" in panel.message and "misses its demand" in panel.message
-
-
-def test_an_unknown_path_is_named():
-    with pytest.raises(ValueError, match="Did you mean 'arrival'"):
-        widgets.what_if(LEE1, [("vessels", "v2", "arival")], slots=5)

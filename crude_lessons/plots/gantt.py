@@ -13,7 +13,19 @@ from ..data.plant import Plant
 from ..data.schedule import Operation, Schedule
 from ..physics.report import replay
 from .lettering import inches, pipe_names, text, use_fonts
-from .style import ALARM, BAND, INK, WHITE_BOX, axes, crude_keys, legend, legend_size, looks, room
+from .style import (
+    ALARM,
+    BAND,
+    INK,
+    WHITE_BOX,
+    Sheet,
+    axes,
+    crude_keys,
+    legend,
+    legend_size,
+    looks,
+    room,
+)
 
 THICKNESS = 0.7  # of a bar, in rows
 MANY_PIPES = 20  # beyond this, unused pipes get no lane
@@ -35,7 +47,7 @@ def gantt(
     carries. Runs in the first `frozen_slots` slots are hatched, and a line marks `t_star`.
     """
     lanes = _lanes(plant, schedule)
-    ax = axes(ax, *gantt_size(plant, schedule))
+    ax = axes(ax, *gantt_size(plant, schedule, tight=bool(ax and isinstance(ax.figure, Sheet))))
     days = [0, plant.horizon, *(day for op in schedule.operations for day in (op.start, op.end))]
     first, last = min(days) - plant.horizon / 100, max(days) + plant.horizon / 100
     inches_a_day = max(room(ax)[0] - sum(margins(plant, schedule)), 1) / (last - first)
@@ -101,12 +113,12 @@ def gantt(
     return ax
 
 
-def gantt_size(plant: Plant, schedule: Schedule) -> tuple[float, float]:
+def gantt_size(plant: Plant, schedule: Schedule, *, tight: bool) -> tuple[float, float]:
     """Return a width and height, in inches, that leave the time axis room beside the names."""
     lanes = _lanes(plant, schedule)
     rows = sum(map(len, lanes.values()))
     two_lines = any("\n" in name for name in pipe_names(lanes))
-    pitch = 0.33 if two_lines else 0.27 if rows <= MANY_PIPES else 0.22
+    pitch = 0.33 if two_lines else 0.21 if tight or rows > MANY_PIPES else 0.27
     time_axis = min(max(6, plant.horizon / 4, len(schedule.operations) / 12), 10)
     return (
         max(8.5, time_axis + sum(margins(plant, schedule))),

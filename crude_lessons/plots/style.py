@@ -23,7 +23,7 @@ PALETTE = (
 HATCHES = (None, "|||", "xxx", "...", "\\\\\\")
 INK, ALARM, BAND = "#222222", "#B00020", "#E3E3E3"
 WHITE_BOX = {"boxstyle": "round,pad=0.12", "facecolor": "white", "linewidth": 0}
-KEY_LETTERS, KEY_HEIGHT, KEY_LINES = 20, 0.175, 26  # a legend's wrapping, inches a line, and length
+KEY_LETTERS, KEY_HEIGHT, KEY_LINES = 22, 0.175, 26  # a legend's wrapping, inches a line, and length
 
 
 class Sheet(Figure):

@@ -19,11 +19,11 @@ from . import still
 from .controls import dress, reading
 
 DPI = 96
-HEIGHT, ROW, TEXT = 590, 32, 104  # pixels: a panel on a laptop, a row of controls, the messages
+HEIGHT, ROW, TEXT = 500, 32, 84  # pixels: a panel on a laptop, a row of controls, the messages
 SMALLEST = 0.7  # a picture shrinks this far to fit, and then scrolls
 DOUBLE_CLICK = 0.5  # seconds
 STYLE = """<style>
-.crude-panel p {line-height: 1.3; margin: 2px 0}
+.crude-panel p {font-size: 12px; line-height: 1.3; margin: 2px 0}
 .crude-panel .crude-earlier {border-left: 4px solid #E69F00; padding-left: 6px}
 .crude-panel img {object-fit: contain; object-position: left top}
 </style>"""
@@ -79,13 +79,14 @@ class Panel:
         )
         self._earlier_text.add_class("crude-earlier")
         self._caption = w.HTML(html_text("This picture is of the earlier result."))
+        self._caption.layout.margin = "0 2px"
         self._caption.add_class("crude-earlier")
         self._image = w.Image(
             layout={"max_width": "100%", "align_self": "flex-start", "flex": "none"}
         )
         self._frame = w.VBox([self._image], layout={"overflow": "auto"})
         row = [*self.controls.values(), *[self._button] * button, *[self._flip] * compare]
-        self._room = max(HEIGHT - TEXT - ROW * ceil(len(row) / 2), 300)
+        self._room = max(HEIGHT - TEXT - ROW * ceil(len(row) / 2) - 20 * compare, 250)
         style = w.HTML(layout={"display": "none"})
         self.widget = w.VBox(
             [

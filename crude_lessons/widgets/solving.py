@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import reduce
-from math import floor, log10
+from math import floor, inf, log10
 from operator import getitem
 from typing import Any
 
@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from .. import plots
 from ..data.errors import suggest
 from ..data.plant import Plant
+from ..data.rule import Rules, as_rules
 from ..data.topology import typical_properties, typical_volume
 from ..model.build import MIXING_CUTS, SEARCH_CUTS, SYMMETRY
 from ..physics.report import replay
@@ -34,14 +35,17 @@ def what_if(
     formulation: str = "mos",
     time_limit: float = 20,
     button: bool = False,
+    rules: Rules = (),
 ) -> Panel:
     """Change a plant, the slots or the method, and solve again.
 
     `vary` lists paths into the plant file: ("vessels", "v2", "arrival"), ("crudes", "C",
     "margin"), ("charging_tanks", "c1", "spec", "sulfur"), ("charging_tanks", "c1", "demand"),
     ("storage_tanks", "s1", "capacity") or ("distillations",). A slider moves the upper end of a
-    range, or both ends if they are equal. Use `button` where a solve takes more than a moment.
+    range: both ends if they are equal, and the lower if there is no upper. Use `button` where a
+    solve takes more than a moment. `rules` go to the solve and to the replay.
     """
+    rules = as_rules(rules)
     paths = {".".join(path): path for path in vary}
     controls = {name: _slider_for(plant, path) for name, path in paths.items()}
     controls["slots"] = slider("slots", slots, max(1, slots - 4), slots + 2, 1)
@@ -53,11 +57,12 @@ def what_if(
         for name, (*parents, key) in paths.items():
             entry, new = reduce(getitem, parents, data), values[name]
             old = entry[key]
-            entry[key] = (
-                [new if old[0] == old[1] else min(old[0], new), new]
-                if isinstance(old, list)
-                else new
-            )
+            if not isinstance(old, list):
+                entry[key] = new
+            elif old[1] == inf:
+                entry[key] = [new, inf]
+            else:
+                entry[key] = [new if old[0] == old[1] else min(old[0], new), new]
         variant = Plant.from_dict(data)
         before = last_result()
         try:
@@ -67,6 +72,7 @@ def what_if(
                 formulation=formulation,
                 slots=slots,
                 time_limit=time_limit,
+                rules=rules,
                 progress=panel.say,
             )
         except KeyboardInterrupt:
@@ -79,9 +85,18 @@ def what_if(
         if result.schedule is None:
             return result.summary()
         plots.dashboard(variant, result.schedule, figure)
-        report = replay(variant, result.schedule)
-        verdict = "\n".join(map(str, report.violations)) or repr(report)
-        return f"{result.summary()}\nThat took {result.seconds:.1f} s. Replay: {verdict}"
+        report = replay(variant, result.schedule, rules=rules)
+        verdict = (
+            "\n".join(map(str, report.violations))
+            or f"The schedule keeps every rule. Margin: {report.margin:.2f} k$."
+        )
+        lines = [result.summary(), f"That took {result.seconds:.1f} s. Replay: {verdict}"]
+        if report.costs:
+            costs = ", ".join(f"{name} {cost:.2f} k$" for name, cost in report.costs.items())
+            lines.insert(1, f"Gross margin {report.gross_margin:.2f} k$, less {costs}.")
+        if report.unchecked:
+            lines.append(f"It could not check {', '.join(report.unchecked)}.")
+        return "\n".join(lines)
 
     panel = Panel(draw, controls, button=button)
     return panel
@@ -97,7 +112,10 @@ def _slider_for(plant: Plant, path: Path) -> Any:
             )
         value = value[key]
     fixed = isinstance(value, list) and value[0] == value[1]
-    value = value[1] if isinstance(value, list) else value
+    end = "min" if isinstance(value, list) and value[1] == inf else "max"
+    value = value[end == "max"] if isinstance(value, list) else value
+    if value == -inf:
+        raise ValueError(f"Cannot vary {path}: it has no limit to move.")
     match path:
         case ("distillations",):
             return slider("distillation runs", value, 1, value + 2, 1)
@@ -110,7 +128,7 @@ def _slider_for(plant: Plant, path: Path) -> Any:
             spread = typical_properties(plant)[quality]
             step = _step(spread / 4)
             return slider(
-                f"{name} max {quality}", value, value - 15 * step, value + 25 * step, step
+                f"{name} {end} {quality}", value, value - 15 * step, value + 25 * step, step
             )
         case (_, name, "demand" | "capacity" as what):
             most = 2 * value or typical_volume(plant)

@@ -1,6 +1,7 @@
 """Widgets that replay and redraw, without a solver."""
 
 from dataclasses import replace
+from math import isclose
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -144,6 +145,12 @@ def iterations(plant: Plant, result: Result) -> Panel:
         step = steps[number - 1]
         words = f"Iteration {number} ({step.step}), with {step.free_binaries} free binaries"
         if step.schedule is None:
+            for i in reversed(range(number - 1)):  # look for the plan that it was frozen from
+                plan = steps[i].schedule
+                found = _t_star(plant, plan) if plan else None
+                if plan and found is not None and isclose(found, step.t_star, abs_tol=1e-6):
+                    _quick_gantt(figure, plant, plan, frozen_slots=step.frozen_slots, t_star=found)
+                    return f"{words}, found nothing.\nThis is the plan of iteration {i + 1}, with the part that it tried to keep hatched."
             return f"{words}, found nothing."
         t_star = _t_star(plant, step.schedule)
         _quick_gantt(figure, plant, step.schedule, frozen_slots=step.frozen_slots, t_star=t_star)

@@ -12,7 +12,7 @@ dependencies:
   - ipywidgets>=7.7
   - joblib>=1.4
   - jupyterlab>=4.2
-  - matplotlib>=3.9
+  - matplotlib>=3.10
   - nbval>=0.11
   - networkx>=3.2
   - numpy>=2.0

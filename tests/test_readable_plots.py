@@ -170,13 +170,14 @@ def test_an_installed_font_is_used(only_fonts, tmp_path):
 
 
 def test_a_right_to_left_name_does_not_turn_the_arrow_round():
-    def ink(label):
-        figure = plt.figure(figsize=(3, 0.5))
-        figure.text(0.02, 0.3, label)
+    def first_word(label):
+        """The width in pixels of the leftmost word."""
+        figure = plt.figure(figsize=(6, 0.5))
+        figure.text(0.02, 0.3, label.replace(" ", " " * 6))
         figure.canvas.draw()
-        return np.asarray(figure.canvas.buffer_rgba())[..., 0] < 128
+        inked = np.flatnonzero((np.asarray(figure.canvas.buffer_rgba())[..., 0] < 128).any(axis=0))
+        return np.ptp(np.split(inked, np.flatnonzero(np.diff(inked) > 15) + 1)[0])
 
-    plant, schedule = renamed({"v1": "خزان", "s1": "מיכל"})
+    plant, schedule = renamed({"v1": "خزان", "s1": "מיכלמיכלמיכל"})
     (lane,) = (x for x in plots.gantt(plant, schedule).get_yticklabels() if "خزان" in x.get_text())
-    source, whole = ink("خزان"), ink(lane.get_text())
-    assert (source & whole).sum() > 0.9 * source.sum()  # the source is leftmost
+    assert first_word(lane.get_text()) == pytest.approx(first_word("خزان"), abs=3)

@@ -176,5 +176,5 @@ def test_a_still_picture_says_that_it_is_one(monkeypatch):
 
 
 def test_importing_the_widgets_leaves_the_garbage_collector_alone():
-    code = "import gc; n = gc.get_freeze_count(); import crude_lessons.widgets; assert gc.get_freeze_count() == n"
+    code = "import gc; gc.unfreeze(); import crude_lessons.widgets; exit(gc.get_freeze_count() > 0)"
     subprocess.run([sys.executable, "-c", code], check=True)

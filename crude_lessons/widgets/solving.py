@@ -86,16 +86,11 @@ def what_if(
             return result.summary()
         plots.dashboard(variant, result.schedule, figure)
         report = replay(variant, result.schedule, rules=rules)
-        verdict = (
-            "\n".join(map(str, report.violations))
-            or f"The schedule keeps every rule. Margin: {report.margin:.2f} k$."
-        )
+        verdict = "\n".join(map(str, report.violations)) or repr(report).splitlines()[0]
         lines = [result.summary(), f"That took {result.seconds:.1f} s. Replay: {verdict}"]
         if report.costs:
             costs = ", ".join(f"{name} {cost:.2f} k$" for name, cost in report.costs.items())
             lines.insert(1, f"Gross margin {report.gross_margin:.2f} k$, less {costs}.")
-        if report.unchecked:
-            lines.append(f"It could not check {', '.join(report.unchecked)}.")
         return "\n".join(lines)
 
     panel = Panel(draw, controls, button=button)

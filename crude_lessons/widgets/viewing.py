@@ -150,7 +150,9 @@ def iterations(plant: Plant, result: Result) -> Panel:
                 found = _t_star(plant, plan) if plan else None
                 if plan and found is not None and isclose(found, step.t_star, abs_tol=1e-6):
                     _quick_gantt(figure, plant, plan, frozen_slots=step.frozen_slots, t_star=found)
-                    return f"{words}, found nothing.\nThis is the plan of iteration {i + 1}, with the part that it tried to keep hatched."
+                    return (
+                        f"{words}, found nothing.\nIt began from this plan, of iteration {i + 1}."
+                    )
             return f"{words}, found nothing."
         t_star = _t_star(plant, step.schedule)
         _quick_gantt(figure, plant, step.schedule, frozen_slots=step.frozen_slots, t_star=t_star)

@@ -12,8 +12,6 @@ import nbformat
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from crude_lessons import cli
-
 CHROMIUM = next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
 )
@@ -21,7 +19,7 @@ pytestmark = pytest.mark.skipif(
     CHROMIUM is None and not os.environ.get("CI"),
     reason="needs chromium or google-chrome on the PATH",
 )
-expect.set_options(timeout=120_000)
+expect.set_options(timeout=60_000)
 
 SETTINGS = {
     "@jupyterlab/notebook-extension:tracker": {
@@ -31,25 +29,66 @@ SETTINGS = {
 }
 
 
+START = """\
+import ipywidgets as w
+import crude_lessons as cl
+from crude_lessons import widgets
+lee1, example10 = cl.load_plant("lee1"), cl.load_plant("example10")
+"""
+
+
+class Lab:
+    """One notebook and one kernel for all tests, as starting them is most of the cost."""
+
+    def __init__(self, page, folder):
+        self.page, self.path = page, folder / "test.ipynb"
+        kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+        nbformat.write(nbformat.v4.new_notebook(metadata=kernel), self.path)
+        self.open()
+        self.run(START)
+
+    def command(self, name, **arguments):
+        self.page.evaluate(
+            "async ([n, a]) => void await jupyterapp.commands.execute(n, a)", [name, arguments]
+        )
+
+    def open(self):
+        self.command("docmanager:open", path=self.path.name)
+        session = "jupyterapp.shell.currentWidget?.sessionContext?.session"
+        self.page.wait_for_function(f"{session}?.kernel?.status === 'idle'", timeout=120_000)
+
+    def run(self, source, wait=True):
+        """Run code in the notebook's only cell, and return its output."""
+        cell = "jupyterapp.shell.currentWidget.content.activeCell"
+        self.page.evaluate(f"source => {cell}.model.sharedModel.setSource(source)", source)
+        run = "jupyterapp.commands.execute('notebook:run-cell')"
+        self.page.evaluate(f"async () => void {'await' * wait} {run}")
+        return self.page.locator(".jp-Cell-outputArea")
+
+    def stop(self):
+        self.page.locator("[data-command='notebook:interrupt-kernel']").first.click()
+
+    def assert_fits(self):
+        """The whole panel can be on the screen at once, with none of its picture cut off."""
+        self.page.wait_for_function("document.querySelector('.crude-panel img').naturalHeight > 0")
+        panel = self.page.locator(".crude-panel")
+        window = self.page.locator(".jp-Notebook .jp-WindowedPanel-outer").bounding_box()
+        assert panel.bounding_box()["height"] < window["height"]
+        for part in (panel, panel.locator("img").locator("..")):
+            assert (
+                part.evaluate(
+                    "e => Math.max(e.scrollHeight - e.clientHeight, e.scrollWidth - e.clientWidth)"
+                )
+                <= 1
+            )
+
+
 @pytest.fixture(scope="module")
 def lab(tmp_path_factory):
-    """Hand out the lessons, serve them, and give a function that opens one and runs it."""
+    """Serve a folder, and give a function that makes a notebook of some cells and runs it."""
     home = tmp_path_factory.mktemp("jupyter")
     course = home / "course"
-    cli.hand_out(course, solutions=False)
-    cells = [
-        "import crude_lessons as cl",
-        "for _ in range(9):\n    cl.solve(cl.load_plant('example10'), slots=6, time_limit=600)",
-        "print('kept', cl.last_result().status, 'next', "
-        "round(cl.solve(cl.load_plant('lee1')).margin))",
-    ]
-    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
-    nbformat.write(
-        nbformat.v4.new_notebook(
-            cells=list(map(nbformat.v4.new_code_cell, cells)), metadata=kernel
-        ),
-        course / "stop.ipynb",
-    )
+    course.mkdir()
     for key, values in SETTINGS.items():
         path = home / "config/lab/user-settings" / f"{key.replace(':', '/')}.jupyterlab-settings"
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -86,16 +125,11 @@ def lab(tmp_path_factory):
         with sync_playwright() as playwright:
             browser = playwright.chromium.launch(executable_path=CHROMIUM)
 
-            def run(name):
-                page = browser.new_page(viewport={"width": 1300, "height": 1000})
-                page.goto(f"{found[1]}/tree/{name}?reset&{found[2]}")
-                session = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session"
-                page.wait_for_function(f"{session}?.kernel?.status === 'idle'", timeout=120_000)
-                page.evaluate("jupyterapp.commands.execute('notebook:clear-all-cell-outputs')")
-                page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
-                return page
-
-            yield run
+            # What a 1366 x 768 window leaves for the page, under its tabs and address bar.
+            page = browser.new_page(viewport={"width": 1366, "height": 657})
+            page.goto(f"{found[1]}?{found[2]}")
+            page.wait_for_function("window.jupyterapp?.restored.then(() => true)", timeout=120_000)
+            yield Lab(page, course)
             browser.close()
     finally:
         server.terminate()
@@ -109,40 +143,101 @@ def type_into(panel, label, value):
 
 
 def test_moving_a_slider_redraws(lab):
-    page = lab("01-the-refinery.ipynb")
-    expect(page.get_by_text("Exercise 1.4 is not attempted")).to_be_visible()
-    panel = page.locator(".jp-OutputArea-output", has_text="Running:")
-    expect(panel).to_contain_text("Day 2. Running: c2 → d1, s1 → c1, s2 → c1.")
-    before = panel.locator("img").get_attribute("src")
-    panel.locator(".noUi-target").click()  # the middle of the track
-    expect(panel).to_contain_text("Day 4. Running: c2 → d1, v1 → s1.")
-    expect(panel.locator("img")).not_to_have_attribute("src", before)
-    expect(panel.locator("img")).to_have_count(1)
-    expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
+    output = lab.run("widgets.scrub(lee1, cl.solve(lee1, slots=5).schedule)")
+    expect(output).to_contain_text("Day 2. Running:")
+    picture = output.locator("img:visible")
+    expect(picture).to_have_count(1)  # and not the still as well
+    before = picture.get_attribute("src")
+    output.locator(".noUi-target").click()  # the middle of the track
+    expect(output).to_contain_text("Day 4. Running:")
+    expect(picture).not_to_have_attribute("src", before)
+    expect(output.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
+    lab.assert_fits()
 
 
-def test_moving_a_slider_solves_again(lab):
-    page = lab("04-relaxation.ipynb")
-    expect(page.get_by_text("Exercise 4.3 is not attempted")).to_be_visible()
-    expect(page.locator(".progress")).to_have_count(0)
-    panel = page.locator(".jp-OutputArea-output", has=page.locator(".widget-slider"))
-    expect(panel).to_contain_text("margin 7975.00")
-    type_into(panel, "slots", 2)
-    expect(panel).to_contain_text("Not with this many slots")
-    expect(panel.locator("img")).to_be_hidden()
-    type_into(panel, "slots", 5)
-    panel.locator("select").select_option("two_step")
-    expect(panel).to_contain_text("two_step, 5 MOS slots")
-    expect(panel.locator("img")).to_be_visible()
-
-
-def test_the_stop_button_keeps_the_best_schedule(lab):
-    page = lab("stop.ipynb")
-    expect(page.get_by_text(re.compile(r"best\smargin\s\d+"))).to_be_visible()
-    page.locator("[data-command='notebook:interrupt-kernel']").first.click()
-    expect(page.locator(".jp-OutputArea-output", has_text="KeyboardInterrupt")).to_contain_text(
-        "last_result()"
+def test_solving_again_keeps_the_earlier_result_in_view(lab):
+    output = lab.run(
+        "vary = [('vessels', 'v2', 'arrival'), ('crudes', 'C', 'margin'), ('distillations',), "
+        "('charging_tanks', 'c1', 'spec', 'sulfur')]\n"
+        "widgets.what_if(lee1, vary, slots=5, methods=['relaxation', 'two_step'])"
     )
-    page.locator(".jp-Cell .cm-content").last.click()
-    page.keyboard.press("Control+Enter")
-    expect(page.get_by_text("kept feasible next 7975")).to_be_visible()
+    expect(output).to_contain_text("margin 7975.00")
+    caption = output.get_by_text("This picture is of the earlier result")
+    type_into(output, "slots", 2)
+    expect(output).to_contain_text("Not with this many slots")
+    expect(output.get_by_text("Earlier result, with slots = 5")).to_contain_text("7975.00")
+    expect(caption).to_be_visible()
+    lab.assert_fits()
+    type_into(output, "slots", 5)
+    expect(caption).to_be_hidden()
+    output.locator("select").select_option("two_step")
+    expect(output).to_contain_text("two_step, 5 MOS slots")
+    expect(output.get_by_text("Earlier result, with method = relaxation")).to_be_visible()
+    lab.assert_fits()
+    type_into(output, "v2 arrives", 5)
+    expect(output.get_by_text("Earlier result, with v2 arrives (day) = 4")).to_be_visible()
+    before = (picture := output.locator("img:visible")).get_attribute("src")
+    output.get_by_label("Show the earlier picture").check()
+    expect(caption).to_be_visible()
+    expect(picture).not_to_have_attribute("src", before)
+    lab.assert_fits()
+
+
+def test_a_double_click_solves_once(lab):
+    output = lab.run(
+        "import time\ncalls = []\n"
+        "def draw(figure, cost):\n"
+        "    calls.append(cost)\n    time.sleep(0.7)\n    return f'calls: {calls}.'\n"
+        "widgets.Panel(draw, {'cost': w.IntSlider(1)}, button=True)"
+    )
+    for cost, calls in ((2, "[1, 2]"), (3, "[1, 2, 3]")):
+        type_into(output, "cost", cost)
+        expect(output).to_contain_text("Press Solve")
+        expect(output).to_contain_text(f"Earlier result, with cost = {cost - 1}")
+        output.get_by_role("button", name="Solve").dblclick()
+        expect(output).to_contain_text(f"calls: {calls}.")
+
+
+def test_stop_in_a_widget_shows_the_best_schedule_so_far(lab):
+    output = lab.run(
+        "widgets.what_if(example10, slots=6, time_limit=100, button=True).set(slots=2)"
+    )
+    type_into(output, "slots", 8)
+    expect(output).to_contain_text("Press Solve")
+    output.get_by_role("button", name="Solve").dblclick()
+    expect(output).to_contain_text(re.compile(r"best\smargin\s\d+"))
+    lab.stop()
+    expect(output).to_contain_text("Stopped; this is the best so far", timeout=20_000)
+    expect(output).to_contain_text("The schedule keeps every rule")
+    expect(output.get_by_role("button", name="Solve")).to_be_enabled()
+    lab.assert_fits()
+
+
+def test_stop_in_a_cell_keeps_the_best_schedule(lab):
+    output = lab.run(
+        "for _ in range(9):\n    cl.solve(example10, slots=8, time_limit=100)", wait=False
+    )
+    expect(output).to_contain_text(re.compile(r"best\smargin\s\d+"))
+    lab.stop()
+    expect(output).to_contain_text("last_result()")
+    lab.run("print(cl.last_result().status, round(cl.solve(lee1, slots=5).margin))")
+    expect(output).to_contain_text("feasible 7975")
+
+
+def test_a_saved_and_reopened_notebook_shows_the_still_picture(lab):
+    output = lab.run("widgets.one_tank()")
+    still = output.get_by_alt_text("This is a still picture")
+    expect(output.locator(".crude-panel img")).to_be_visible()
+    expect(still).to_be_hidden()
+    lab.command("docmanager:save")
+    lab.page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
+    lab.command("application:close")
+    expect(output).to_have_count(0)
+    lab.open()
+    expect(still).to_be_visible()
+    error = output.get_by_text("model not found")
+    expect(error).to_be_attached()
+    expect(error).to_be_hidden()
+    lab.run(START + "widgets.one_tank()")
+    expect(output.locator(".crude-panel img")).to_be_visible()
+    expect(still).to_be_hidden()

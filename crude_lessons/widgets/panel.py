@@ -19,7 +19,8 @@ from . import still
 from .controls import dress, reading
 
 DPI = 96
-HEIGHT, ROW, TEXT = 500, 32, 84  # pixels: a panel on a laptop, a row of controls, the messages
+HEIGHT = 500  # pixels that JupyterLab has for a panel in a window of 1366 x 768
+ROW, TEXT, CAPTION = 32, 84, 20  # what a row of controls, the messages and a caption take of it
 SMALLEST = 0.7  # a picture shrinks this far to fit, and then scrolls
 DOUBLE_CLICK = 0.5  # seconds
 STYLE = """<style>
@@ -82,11 +83,12 @@ class Panel:
         self._caption.layout.margin = "0 2px"
         self._caption.add_class("crude-earlier")
         self._image = w.Image(
-            layout={"max_width": "100%", "align_self": "flex-start", "flex": "none"}
+            layout={"max_width": "100%", "align_self": "flex-start", "flex": "none", "margin": "0"}
         )
         self._frame = w.VBox([self._image], layout={"overflow": "auto"})
         row = [*self.controls.values(), *[self._button] * button, *[self._flip] * compare]
-        self._room = max(HEIGHT - TEXT - ROW * ceil(len(row) / 2) - 20 * compare, 250)
+        rows = ceil((len(self.controls) + (button or compare)) / 2)
+        self._room = max(HEIGHT - TEXT - ROW * rows - CAPTION * compare, 250)
         style = w.HTML(layout={"display": "none"})
         self.widget = w.VBox(
             [
@@ -202,7 +204,7 @@ class Panel:
         if shown.png:
             height = min(shown.height, max(self._room, SMALLEST * shown.height))
             self._image.layout.max_height = f"{height:.0f}px"
-            self._frame.layout.height = f"{min(height, self._room) + 4:.0f}px"  # against flicker
+            self._frame.layout.height = f"{min(height, self._room) + 1:.0f}px"  # against flicker
         changed = [x for x in earlier.settings if x not in self._settings()]
         heading = f"Earlier result, with {', '.join(changed) or 'these settings'}:"
         self._earlier_text.value = html_text(left_to_right(f"{heading}\n{earlier.message}"))

@@ -90,7 +90,7 @@ def what_if(
         lines = [result.summary(), f"That took {result.seconds:.1f} s. Replay: {verdict}"]
         if report.costs:
             costs = ", ".join(f"{name} {cost:.2f} k$" for name, cost in report.costs.items())
-            lines.insert(1, f"Gross margin {report.gross_margin:.2f} k$, less {costs}.")
+            lines.append(f"Gross margin {report.gross_margin:.2f} k$, less {costs}.")
         return "\n".join(lines)
 
     panel = Panel(draw, controls, button=button)

@@ -1,8 +1,25 @@
 """Checks for lesson 5: the iterative fix."""
 
+from functools import partial
 from typing import Any
 
-from .marking import Exercise, Wrong, behaves_like, multiple_choice, number
+import numpy as np
+from numpy.random import Generator
+
+from ..data.plant_file import load_plant
+from ..model.network import Array, Network
+from ..model.plan import Plan
+from ..model.variables import NAMES, Variables
+from .marking import (
+    Exercise,
+    Trial,
+    Wrong,
+    behaves_like,
+    call,
+    follows_rule,
+    multiple_choice,
+    number,
+)
 
 
 def _free_binaries(answer: Any) -> str:
@@ -29,8 +46,64 @@ def _find_t_star(function: Any) -> str:
         "with rounding noise": ([(1, 0.0, 0.3, 0.1 + 0.2), (3, 4.0, 1.0, 0.5)],),
         "where a higher slot starts earlier": ([(4, 1.0, 1.0, 0.5), (2, 6.0, 0.0, 0.5)],),
         "with two in one slot": ([(3, 5.0, 1.0, 0.5), (3, 2.0, 0.0, 0.5)],),
+        "where t* is day 0, which is not None": ([(1, 0.0, 1.0, 0.5), (2, 3.0, 0.9, 0.6)],),
+        "with a tie in slot and a start on day 0": ([(1, 2.0, 1.0, 0.5), (1, 0.0, 0.9, 0.6)],),
+        "with a small discrepancy": ([(1, 1.0, 0.5, 0.50001), (2, 3.0, 0.9, 0.6)],),
+        "with no draws": ([],),
     }
     return behaves_like(function, _t_star, cases)
+
+
+def _freeze_tank(function: Any) -> str:
+    net = Network(load_plant("example3"))
+    m, rng = Variables(net, 6), np.random.default_rng(5)
+    # The pipes of each slot put a fill, and then a draw, on either side of the frozen slots' end.
+    for tank, slot, pipes in (
+        ("c1", 5, "s2 c1, c1 d1, s1 c2, s1 c1, s2 c1, c1 d1"),
+        ("c2", 4, "s1 c2, c1 d1, c2 d1, c2 d1, s2 c2, v1 s1"),
+    ):
+        chosen = np.array([net.pipes.index(tuple(pipe.split())) for pipe in pipes.split(",")])
+        Vc = (net.pipe_of == chosen[:, None]) * rng.uniform(2, 6, (m.slots, len(net.streams)))
+        was = _plan(net, Vc, np.arange(m.slots, dtype=float))
+        rows = call(function, m.named, was.named, tank, slot)
+        follows_rule(rows, partial(_replanned, m, was, tank, slot))
+    return "That fixes the tank's blend before the slot, and leaves the other tanks free."
+
+
+def _plan(net: Network, Vc: Array, days: Array) -> Plan:
+    """Work out every variable from the crudes that each slot moves, and the day that it starts."""
+    V = Vc @ net.stream_pipe
+    Z = (V > 0).astype(float)
+    Lc = np.cumsum([net.initial, *(Vc @ (net.stream_in - net.stream_out))], axis=0)
+    L, S = Lc @ net.stock_tank, Z * days[:, None]
+    return Plan(net, 0.0, {}, Z=Z, S=S, D=V / 50, V=V, Vc=Vc, L=L, Lc=Lc)
+
+
+def _replanned(m: Variables, was: Plan, tank: str, slot: int, rng: Generator) -> Trial:
+    net, Vc, days = m.net, was.Vc.copy(), np.arange(m.slots, dtype=float)
+    i = int(rng.integers(m.slots))
+    streams = rng.permutation(np.flatnonzero(Vc[i]))
+    (pipe, crude), step = net.streams[streams[0]], rng.choice([-1, -0.05, 0.05, 1])
+    change = f"moves {abs(step) * net.unit:g} Mbbl {'more' if step > 0 else 'less'} of {crude}"
+    kind = rng.choice(["time", "volume", "blend", "pipe", "order"])
+    if kind == "time":
+        days[i], change = days[i] + 0.25, "starts later"
+    elif kind == "pipe":
+        Vc[i], change = 5.0 * (net.pipe_of == net.pipes.index(("v2", "s2"))), "gives way to v2 → s2"
+    elif kind == "order":
+        Vc[[i, i - 1]], change = Vc[[i - 1, i]], f"changes places with slot {i or m.slots}"
+    else:
+        Vc[i, streams[0]] += step
+        if kind == "blend" and len(streams) > 1:
+            Vc[i, streams[1]] -= step
+            change += f", and makes up for it with {net.streams[streams[1]][1]}"
+    new, at_tank = _plan(net, Vc, days), [tank in pipe for pipe, _ in net.streams]
+    return Trial(
+        {getattr(m, name): getattr(new, name) for name in NAMES},
+        np.allclose(Vc[: slot - 1, at_tank], was.Vc[: slot - 1, at_tank]),
+        f"a plan in which the run of {pipe} in slot {i + 1} {change}, "
+        f"with {tank} frozen before slot {slot}",
+    )
 
 
 EXERCISES = (
@@ -50,6 +123,14 @@ EXERCISES = (
         (
             "Keep the draws with abs(planned - true) > 1e-6.",
             "Python compares tuples item by item, so min() of (slot, start) pairs finds the first.",
+        ),
+    ),
+    Exercise(
+        _freeze_tank,
+        (
+            'm.into(tank).crude("A") has an entry per slot, and so has was.into(tank).crude("A").',
+            "The slots before `slot` are the entries [: slot - 1]. Equate those of m and was.",
+            "Do that for each crude in m.plant.crudes, for into(tank) and for out_of(tank).",
         ),
     ),
 )

@@ -22,6 +22,8 @@ pytestmark = pytest.mark.skipif(
 expect.set_options(timeout=60_000)
 
 SETTINGS = {
+    # The harder case for Stop: a widget's events arrive on a thread of their own.
+    "@jupyterlab/apputils-extension:kernels-settings": {"commsOverSubshells": "perCommTarget"},
     "@jupyterlab/notebook-extension:tracker": {
         "windowingMode": "none"
     },  # keep every cell on the page
@@ -206,6 +208,7 @@ def test_stop_in_a_widget_shows_the_best_schedule_so_far(lab):
     expect(output).to_contain_text("Press Solve")
     output.get_by_role("button", name="Solve").dblclick()
     expect(output).to_contain_text(re.compile(r"best\smargin\s\d+"))
+    expect(output.get_by_role("button", name="Solve")).to_be_disabled()
     lab.stop()
     expect(output).to_contain_text("Stopped; this is the best so far", timeout=20_000)
     expect(output).to_contain_text("The schedule keeps every rule")

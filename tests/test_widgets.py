@@ -118,6 +118,16 @@ def test_a_panel_of_plain_controls_keeps_the_earlier_result():
         widgets.Panel(draw, {"cost": (0, 5)})
 
 
+def test_a_second_click_that_waited_its_turn_is_dropped(monkeypatch):
+    calls, now = [], [0.0]
+    monkeypatch.setattr("crude_lessons.widgets.panel.monotonic", lambda: now[0])
+    panel = widgets.Panel(lambda figure: calls.append(now[0]), {}, button=True)
+    for second in (0.0, 0.01, 5.0):  # a click long after is meant
+        now[0] = second
+        panel._button.click()
+    assert calls == [0.0, 5.0]
+
+
 def test_stop_keeps_what_a_students_own_panel_had_found_and_ends_a_cell():
     def draw(figure):
         cl.solve(ONE_TANK, slots=1)

@@ -58,6 +58,7 @@ if __name__ == "__main__":
     parser.add_argument("--seed", type=int, help="a permutation seed for SCIP, from 1")
     options = parser.parse_args()
     os.environ["CRUDE_LESSONS_PROGRESS"] = "0"
+    os.environ.pop("JPY_SESSION_NAME", None)  # or widgets would show themselves as in JupyterLab
     for path in options.notebooks or sorted(NOTEBOOKS.glob("**/[0-9][0-9]-*.ipynb")):
         if ".ipynb_checkpoints" not in path.parts:
             start = perf_counter()

@@ -1,10 +1,13 @@
-"""Sliders and lists."""
+"""Sliders and lists, and how their events reach a panel."""
 
-from collections.abc import Iterable
+import signal
+import threading
+from collections.abc import Callable, Iterable
 from math import floor, log10
 from typing import Any
 
 import ipywidgets as w
+from IPython.core.getipython import get_ipython
 
 from ..plots.lettering import left_to_right
 
@@ -41,6 +44,23 @@ def dress(name: str, control: Any) -> None:
         control.description = control.description or name
         control.style.description_width = getattr(control.style, "description_width", "") or "190px"
     control.layout.width = control.layout.width or "430px"
+
+
+def on_main_thread(respond: Callable[[], None]) -> None:
+    """Answer a control where Stop can reach: JupyterLab may send its events to another thread."""
+
+    def stoppable() -> None:
+        handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+        try:
+            respond()
+        finally:
+            signal.signal(signal.SIGINT, handler)
+
+    kernel = getattr(get_ipython(), "kernel", None)
+    if kernel is None or threading.current_thread() is threading.main_thread():
+        respond()
+    else:
+        kernel.io_loop.add_callback(stoppable)
 
 
 def reading(control: Any) -> str:

@@ -16,7 +16,7 @@ from ..plots.lettering import left_to_right
 from ..plots.style import Sheet
 from ..solving.request import last_result
 from . import still
-from .controls import dress, reading
+from .controls import dress, on_main_thread, reading
 
 DPI = 96
 HEIGHT = 500  # pixels that JupyterLab has for a panel in a window of 1366 x 768
@@ -71,7 +71,7 @@ class Panel:
             control.observe(self._changed, "value")
 
         self._button = w.Button(description="Solve", button_style="primary")
-        self._button.on_click(self._click)
+        self._button.on_click(lambda _: on_main_thread(self._click))
         self._flip = w.Checkbox(description="Show the earlier picture", indent=False)
         self._flip.layout.width = "200px"
         self._flip.observe(lambda _: self._show(), "value")
@@ -176,20 +176,19 @@ class Panel:
         with suppress(KeyboardInterrupt):
             self.refresh()
 
-    def _click(self, _button: object) -> None:
+    def _click(self) -> None:
         # The second click of a pair waits its turn, and so arrives just after the first is done.
         if monotonic() - self._clicked > DOUBLE_CLICK:
             self._respond()
             self._clicked = monotonic()
 
     def _changed(self, _change: object) -> None:
+        if not self._held:
+            on_main_thread(self._wait if self._waits else self._respond)
+
+    def _wait(self) -> None:
         self._clicked = -inf
-        if self._held:
-            return
-        if self._waits:
-            self._replace(Shown(message="The settings have changed. Press Solve."))
-        else:
-            self._respond()
+        self._replace(Shown(message="The settings have changed. Press Solve."))
 
     def _replace(self, new: Shown) -> None:
         if self._compare and self._now.settings not in ((), new.settings):

@@ -6,6 +6,7 @@ from base64 import b64encode
 from io import BytesIO
 from typing import Any
 
+import ipywidgets
 from IPython.display import display
 from matplotlib.figure import Figure
 from matplotlib.image import imread
@@ -14,6 +15,7 @@ from ..plots.style import BAND, INK
 
 NOTICE = "This is a still picture. Run the cell to get the widget and its controls."
 RUN_IT = "Run this cell to use the widget."
+TOO_OLD = "No controls? JupyterLab 4 needs ipywidgets 8: pip install --upgrade ipywidgets"
 VIEW = "application/vnd.jupyter.widget-view+json"
 
 # JupyterLab saves a widget's address but not the widget, and on reopening shows an error in its
@@ -32,6 +34,8 @@ def show(widget: Any, png: bytes) -> None:
     picture = b64encode(_stamped(png)).decode() if png else ""
     if "JPY_SESSION_NAME" in os.environ and "google.colab" not in sys.modules:
         body = f'<img src="data:image/png;base64,{picture}" alt="{NOTICE}">' if png else RUN_IT
+        if ipywidgets.__version__.startswith("7."):
+            body += f"<p>{TOO_OLD}</p>"
         still = f'<div class="crude-still crude-still-{widget.model_id}">{HIDE_ERROR}{body}</div>'
         outputs = [live, {"text/html": still}]
     else:

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import sys
 from datetime import date
 from math import inf
@@ -222,6 +223,21 @@ def test_a_printed_table_replays(tmp_path, name, slots, factor):
     (tmp_path / "pasted.txt").write_text(repr(result))
     report = cl.replay(plant, cl.load_schedule(tmp_path / "pasted.txt"))
     assert report.ok and report.margin == pytest.approx(result.margin, rel=1e-5)
+
+
+def test_coarser_rounding_is_named_with_a_tolerance_that_works():
+    lee2, copied = cl.load_plant("lee2"), cl.load_schedule(FAULTS / "lee2-as-printed.csv")
+    for schedule in (copied, cl.Schedule.from_frame(copied.to_frame().round(2))):
+        report = cl.replay(lee2, schedule)
+        advice = re.search(r"Rounding.*tolerance=([\d.]+)", repr(report))
+        assert not report.ok and cl.replay(lee2, schedule, tolerance=float(advice[1])).ok
+
+
+def test_a_real_mistake_is_not_put_down_to_rounding():
+    for last in [("v2", "s2", 5.5, 7.5, 990)], [("v2", "s2", 5.5, 7.5, 999.87654)], []:
+        report = cl.replay(LEE1, cl.Schedule(BY_HAND[:-1] + last))
+        assert not report.ok and "Rounding" not in repr(report)
+    assert "Rounding" not in repr(cl.replay(LEE1, cl.Schedule([*BY_HAND, ("a", "b", 0, 1, 1)])))
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "ascii"])

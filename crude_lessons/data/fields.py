@@ -20,7 +20,8 @@ STRICT = ConfigDict(extra="forbid", revalidate_instances="always")
 LARGEST = 1e15  # far beyond any refinery, and keeps products of figures finite
 COMMA_HINT = "Write numbers with a decimal point and no thousands separator: 1000.5."
 DATE = re.compile(
-    r"\d+([-/.])\d+\1\d+|\d:\d\d|^(?!day)(\d+[ -])?[a-z]{3,9}[ -]\d|^\d+[ -]\w+[ -]\d"
+    r"\d+([-/.])\d+\1\d+|\d:\d\d|\b(mon|tue|wed|thu|fri|sat|sun)|"
+    r"\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 )
 
 _UNITS = {
@@ -165,17 +166,17 @@ Named = Annotated[Mapping[Name, T], BeforeValidator(_entries), AfterValidator(_f
 
 def _how_to_write(text: str, field: Location) -> str:
     """Give the advice that fits what was written in place of a number."""
-    # A unit's own name is second, and might be anything.
+    # The second part of a field is a user's own name, which might be anything.
     unit = next((_UNITS[k] for k in map(str, field[:3:2]) if k in _UNITS), None)
     figure = re.fullmatch(r"\D*?(-?\d*\.?\d+) ?(\D*\d?)", text)
     if unit == "days" and figure and figure[2] in ("h", "hr", "hrs", "hour", "hours"):
         return f"Times are in days: write {float(figure[1]) / 24:g}."
-    if unit == "days" and (DATE.search(text) or not re.search(r"\d", text)):
+    if unit == "days" and DATE.search(text):
         return "Write a day number, counted from day 0, not a date or a time: noon on day 2 is 2.5."
     if re.search(r"\d[,' ]\d|\.\d+\.", text):
         return COMMA_HINT
     if unit:
-        return f"Write it in {unit}, without a unit."
+        return f"Write a plain number in {unit}, without a unit."
     if figure and "%" in text:
         return (
             f"Drop the % sign: write {float(figure[1]) / 100:g} if the property's other values "

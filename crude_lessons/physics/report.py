@@ -35,6 +35,7 @@ class Report(Tabular, Selector[list[Operation]]):
 
     def __init__(self, simulation: Simulation, rules: Sequence[Rule] = ()) -> None:
         self._sim = sim = simulation
+        self._rules = rules
         self.plant = plant = sim.plant
         self.tolerance = sim.tolerance
         self.time_slack, self.volume_slack = sim.time_slack, sim.volume_slack
@@ -162,7 +163,20 @@ class Report(Tabular, Selector[list[Operation]]):
         if self.ok:
             return f"The schedule keeps every rule. Margin: {self.margin:.2f} k$."
         count = len(self.violations)
-        return f"The schedule cannot be run: {count} violation{'s' * (count > 1)}."
+        return f"The schedule cannot be run: {count} violation{'s' * (count > 1)}.{self._rounding}"
+
+    @cached_property
+    def _rounding(self) -> str:
+        """Advice for a schedule whose figures look rounded, and which fails only by a hair."""
+        operations = [*self._sim.operations, *self._sim.pipeless]
+        if all(round(x, 4) == x for op in operations for x in (op.start, op.end, op.volume)):
+            for looser in (t for t in (1e-4, 1e-3, 2e-3) if t > self.tolerance):
+                if Report(Simulation(self.plant, operations, looser), self._rules).ok:
+                    return (
+                        " Rounding is the likely cause: give more decimals, or replay with "
+                        f"tolerance={looser:g}, which it passes."
+                    )
+        return ""
 
 
 def _identify(op: Operation) -> tuple[str, str, float, float, float]:

@@ -20,7 +20,35 @@ def closed_with_a_variable(S, Z, v, day):
     return S[:, v] == day * Z[:, v] + wait
 
 
-RIGHT = [("2.3", closed), ("2.3", closed_slot_by_slot), ("2.3", closed_with_a_variable)]
+def avoids(start, end, first, last, M, after=None):
+    after = cp.Variable(boolean=True) if after is None else after
+    return [end <= first + M * after, start >= last - M * (1 - after)]
+
+
+def avoids_with_the_least_m(start, end, first, last, horizon):
+    after = cp.Variable(boolean=True)
+    return [end <= first + (horizon - first) * after, start >= last * after]
+
+
+def gaps(m, tank, held):
+    draw = m.out_of(tank)
+    return [draw.crude(c) - held[c] / sum(held.values()) * draw.volume for c in held]
+
+
+def differs(Z, tried):
+    return cp.sum(cp.multiply(tried, 1 - Z) + cp.multiply(1 - tried, Z))
+
+
+RIGHT = [
+    ("2.3", closed),
+    ("2.3", closed_slot_by_slot),
+    ("2.3", closed_with_a_variable),
+    ("2.4", avoids_with_the_least_m),
+    ("2.4", lambda s, e, a, b, H: avoids(s, e, a, b, 2 * H)),
+    ("3.4", lambda *given: [gap >= 0 for gap in gaps(*given)]),  # the crudes add up
+    ("3.4", lambda *given: [gap == 0 for gap in gaps(*given)[1:]]),
+    ("4.4", lambda Z, tried: cp.sum(cp.multiply(2 * tried - 1, Z)) <= tried.sum() - 1),
+]
 NEAR = [
     ("2.3", lambda S, Z, v, day: [sum(S[:, v]) >= day * sum(Z[:, v])], "too loose"),
     ("2.3", lambda S, Z, v, day: [*closed(S, Z, v, day), sum(Z[:, v]) <= 1], "too tight"),
@@ -35,6 +63,35 @@ NEAR = [
     ("2.3", lambda S, Z, v, day: [cp.square(Z) <= S], "Keep them linear"),
     ("2.3", lambda S, Z, v, day: (S[i, v] >= 0 for i in range(99)), "IndexError"),
     ("2.3", lambda S, Z, v, day: [...], "not attempted"),
+    ("2.4", lambda s, e, a, b, H: [e <= a], "too tight"),
+    ("2.4", lambda s, e, a, b, H: [s >= b], "too tight"),
+    ("2.4", lambda s, e, a, b, H: avoids(s, e, a, b, 8), "too tight"),
+    ("2.4", lambda s, e, a, b, H: avoids(s, e, a, b, 100), "too tight"),
+    ("2.4", lambda s, e, a, b, H: avoids(s, e, a, b, b), "too tight"),
+    ("2.4", lambda s, e, a, b, H: avoids(s, e, a, b, H - a), "too tight"),
+    ("2.4", lambda s, e, a, b, H: avoids(s, e, a, b, H - b), "too tight"),
+    ("2.4", lambda s, e, a, b, H: avoids(s, s, a, b, H), "too loose"),
+    ("2.4", lambda s, e, a, b, H: avoids(e, e, a, b, H), "too loose"),
+    ("2.4", lambda s, e, a, b, H: avoids(s, e, a, a, H), "too loose"),
+    ("2.4", lambda s, e, a, b, H: avoids(s, e, a, b, H, cp.Variable()), "too loose"),
+    ("3.4", lambda *given: [cp.sum(gap) == 0 for gap in gaps(*given)], "too loose"),
+    ("3.4", lambda *given: [gap[:2] == 0 for gap in gaps(*given)], "too loose"),
+    ("3.4", lambda *given: [gaps(*given)[0] == 0], "too loose"),
+    ("3.4", lambda *given: [cp.abs(gap) <= 1 for gap in gaps(*given)], "too loose"),
+    ("3.4", lambda m, t, held: [m.out_of(t).crude(c) == held[c] for c in held], "too tight"),
+    ("3.4", lambda m, t, held: [gap == 0 for gap in gaps(m, "c1", held)], "too"),
+    (
+        "3.4",
+        lambda m, t, held: [*(g == 0 for g in gaps(m, t, held)), sum(m.out_of(t).on) <= 1],
+        "too tight",
+    ),
+    ("4.4", lambda Z, t: [cp.sum(cp.multiply(t, Z)) <= t.sum() - 1], "too tight"),
+    ("4.4", lambda Z, t: [cp.sum(cp.multiply(1 - t, Z)) >= 1], "too tight"),
+    ("4.4", lambda Z, t: [differs(Z, t) >= 2], "too tight"),
+    ("4.4", lambda Z, t: [differs(Z, t) == 1], "too tight"),
+    ("4.4", lambda Z, t: [differs(Z[0], t[0]) >= 1], "too tight"),
+    ("4.4", lambda Z, t: [differs(Z, t) >= 0], "too loose"),
+    ("4.4", lambda Z, t: [cp.sum(cp.abs(Z - t)) >= 1], "abs"),
 ]
 
 

@@ -46,6 +46,29 @@ def _starts(S: cp.Variable, Z: cp.Variable, v: int, day: float, rng: Generator) 
     )
 
 
+def _inspection(function: Any) -> str:
+    for first, last, horizon in ((3.0, 4.0, 8.0), (2.0, 3.5, 300.0), (24.0, 28.0, 30.0)):
+        start, end = cp.Variable(name="start"), cp.Variable(name="end")
+        constraints = call(function, start, end, first, last, horizon)
+        follows_rule(constraints, partial(_run, start, end, first, last, horizon), count=60)
+    return "Each run needs a binary of its own, as each chooses its own side."
+
+
+def _run(
+    start: cp.Variable, end: cp.Variable, first: float, last: float, horizon: float, rng: Generator
+) -> Trial:
+    days = [0, near(rng, first, 1), near(rng, last, 1), horizon]
+    begins, ends = sorted(rng.choice(days, size=2))
+    if begins == ends:  # a short run: it shows a big M that is only just too small
+        begins, ends = (0, 0.01) if ends == 0 else (ends - 0.01, ends)
+    return Trial(
+        {start: begins, end: ends},
+        ends <= first or begins >= last,
+        f"a run from day {begins:g} to {ends:g}, with an inspection from day {first:g} to "
+        f"{last:g} and a horizon of {horizon:g}",
+    )
+
+
 EXERCISES = (
     multiple_choice(
         "d",
@@ -69,6 +92,14 @@ EXERCISES = (
         (
             "S[:, v] >= day is too strong: S is 0 in each slot that the operation is not in.",
             "Constraint (8) solves the same problem for a vessel's arrival.",
+        ),
+    ),
+    Exercise(
+        _inspection,
+        (
+            "Make after = cp.Variable(boolean=True), and write one constraint for each side.",
+            "end <= first must be off when after is 1, and start >= last when it is 0.",
+            "As in one_goes_first, add M * after or M * (1 - after). Take the horizon for M.",
         ),
     ),
 )

@@ -1,8 +1,24 @@
 """Checks for lesson 3: the bilinear composition issue."""
 
+from functools import partial
 from typing import Any
 
-from .marking import Exercise, Wrong, behaves_like, multiple_choice, number
+import numpy as np
+from numpy.random import Generator
+
+from ..data.plant_file import load_plant
+from ..model.network import Network
+from ..model.variables import Variables
+from .marking import (
+    Exercise,
+    Trial,
+    Wrong,
+    behaves_like,
+    call,
+    follows_rule,
+    multiple_choice,
+    number,
+)
 
 
 def _left_in_tank(answer: Any) -> str:
@@ -40,6 +56,45 @@ def _misplaced_volume(function: Any) -> str:
     return behaves_like(function, _misplaced, cases)
 
 
+def _stays_mixed(function: Any) -> str:
+    held = {"c1": {"A": 600.0, "B": 400.0}, "c2": {"B": 100.0, "C": 250.0, "D": 450.0}}
+    plant = load_plant("lee1").replace(
+        vessels={"v1": None, "v2": None},
+        storage_tanks={"s1": None, "s2": None},
+        charging_tanks={tank: {"initial": held[tank], "demand": [0, 1000]} for tank in held},
+        connections=[(tank, "d1") for tank in held],
+    )
+    for tank in held:
+        m = Variables(Network(plant), slots=4)
+        constraints = call(function, m.named, tank, dict(held[tank]))
+        follows_rule(constraints, partial(_feeds, m, tank), count=100)
+    return "Known fractions make mixing linear. Lesson 5 makes them known, one draw at a time."
+
+
+def _feeds(m: Variables, tank: str, rng: Generator) -> Trial:
+    """Draw a feed for each slot. Some swap a little of one crude for another."""
+    net = m.net
+    Z = np.eye(len(net.pipes))[rng.integers(len(net.pipes), size=m.slots)]
+    Vc, mixed, shown = np.zeros(m.Vc.shape), True, []
+    swap = rng.choice([0.1, 2])  # the same throughout, so that two wrong draws can cancel
+    for i, v in np.argwhere(Z):
+        source = net.pipes[v].source
+        held = net.supply[source]
+        draw = rng.choice([100, 150, 200]) * np.array([*held.values()]) / sum(held.values())
+        if rng.random() < 0.4:
+            draw[rng.choice(len(held), size=2, replace=False)] += [swap, -swap]
+            mixed = mixed and source != tank
+        Vc[i, net.pipe_of == v] = draw / net.unit
+        parts = " + ".join(f"{x:g} {crude}" for crude, x in zip(held, draw, strict=True))
+        shown.append(f"{parts} from {source}")
+    Lc = net.initial + np.tri(m.slots + 1, m.slots, k=-1) @ Vc @ net.moves
+    days = net.horizon / m.slots
+    point: dict[Any, Any] = {m.Z: Z, m.S: Z * days * np.arange(m.slots)[:, None], m.D: Z * days}
+    point |= {m.Vc: Vc, m.V: Vc @ net.stream_pipe, m.Lc: Lc, m.L: Lc @ net.stock_tank}
+    about = f"these draws, when asked to mix {tank}, which holds {net.supply[tank]}: "
+    return Trial(point, mixed, about + "; ".join(shown))
+
+
 EXERCISES = (
     multiple_choice(
         "b",
@@ -60,6 +115,13 @@ EXERCISES = (
             "A true draw of the same total would hold total * tank[c] / level of crude c.",
             "Add up only the surpluses. Each is matched by a shortfall, which would count it "
             "twice.",
+        ),
+    ),
+    Exercise(
+        _stays_mixed,
+        (
+            "The fraction of crude c is a number: held[c] / sum(held.values()).",
+            "For each c in held, m.out_of(tank).crude(c) is that fraction of the draw's volume.",
         ),
     ),
 )

@@ -1,8 +1,23 @@
 """Checks for lesson 4: the MILP relaxation."""
 
+from functools import partial
 from typing import Any
 
-from .marking import Exercise, Wrong, behaves_like, multiple_choice, number
+import cvxpy as cp
+import numpy as np
+from numpy.random import Generator
+
+from ..model.network import Array
+from .marking import (
+    Exercise,
+    Trial,
+    Wrong,
+    behaves_like,
+    call,
+    follows_rule,
+    multiple_choice,
+    number,
+)
 
 
 def _true_sulfur(answer: Any) -> str:
@@ -34,9 +49,25 @@ def _claim(function: Any) -> str:
         "where the best crude runs out": ({"A": 600, "B": 400}, margins, 500),
         "with three crudes": ({"A": 100, "B": 100, "C": 100}, margins, 250),
         "where the tank is emptied": ({"A": 600, "B": 400}, margins, 1000),
+        "with other margins": ({"A": 300, "B": 200, "C": 100}, {"A": 5, "B": 1, "C": 7}, 350),
     }
     remark = behaves_like(function, _best_pick, cases)
     return f"{remark} The claim is true only for a pure tank, or one that is emptied."
+
+
+def _any_but(function: Any) -> str:
+    for rows in ([[1, 0]], [[1, 0, 1], [0, 1, 0], [0, 0, 0]], [[0, 1, 1, 1], [1, 0, 0, 1]]):
+        tried = np.array(rows, dtype=float)
+        Z = cp.Variable(tried.shape, name="Z", boolean=True)
+        follows_rule(call(function, Z, tried.copy()), partial(_sequence, Z, tried), count=100)
+    return "It strikes out one sequence, and leaves even its closest neighbours."
+
+
+def _sequence(Z: cp.Variable, tried: Array, rng: Generator) -> Trial:
+    flips = rng.permutation(tried.size) < rng.choice([0, 1, 1, 1, 2, 3, tried.size])
+    other = abs(tried - flips.reshape(tried.shape))
+    about = f"Z = {other.astype(int).tolist()}, where tried = {tried.astype(int).tolist()}"
+    return Trial({Z: other}, bool(flips.any()), about)
 
 
 EXERCISES = (
@@ -57,8 +88,17 @@ EXERCISES = (
     Exercise(
         _claim,
         (
-            "Take the crudes in order of falling margin, each until it or the volume runs out.",
+            "held and margins are dicts. Take the crudes in order of falling margin, each "
+            "until it or the volume runs out.",
             "sorted(held, key=margins.get, reverse=True) gives that order.",
+        ),
+    ),
+    Exercise(
+        _any_but,
+        (
+            "Count the entries in which Z differs from tried, and ask for at least one.",
+            "Where tried is 0, an entry differs by Z. Where tried is 1, it differs by 1 - Z.",
+            "cp.multiply(tried, 1 - Z) is the second kind. Add the first, and take cp.sum.",
         ),
     ),
 )

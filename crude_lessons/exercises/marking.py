@@ -166,7 +166,10 @@ def linear(constraints: Any) -> list[cp.Constraint]:
     if not all(isinstance(_attempted(row), cp.Constraint) for row in rows):
         raise Wrong(f"Return a list of cvxpy constraints; got {constraints!r}.")
     if not all(row.is_dcp() for row in rows):
-        raise Wrong("cvxpy refuses these constraints. Do they multiply or divide two variables?")
+        raise Wrong(
+            "cvxpy refuses these constraints. Do they multiply or divide two variables, or use "
+            "abs, max or min?"
+        )
     if not all(side.is_pwl() for row in rows for side in row.args):
         raise Wrong("These constraints cannot go to a MILP solver. Keep them linear.")
     return [row for row in rows if row.size]

@@ -4,12 +4,18 @@ Python cannot be interrupted inside a solver. So the work runs in a second threa
 first waits, shows progress and tells the solver when to stop.
 """
 
+import atexit
+import os
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
+from contextvars import ContextVar
 from math import inf
 from numbers import Real
+from threading import Lock
 from time import perf_counter
+
+from .threads import start
 
 GRACE = 1.0  # seconds that a stopped solver gets to hand over its best solution
 
@@ -30,6 +36,7 @@ class Clock:
         self.deadline = self.started + float(time_limit)
         self._stopped = False
         self._interrupt: Callable[[], object] | None = None
+        self._lock = Lock()
 
     @property
     def elapsed(self) -> float:
@@ -58,35 +65,63 @@ class Clock:
 
     @contextmanager
     def interrupting(self, interrupt: Callable[[], object]) -> Iterator[None]:
-        """Say how to stop the solver that is about to run."""
-        self.check()
-        self._interrupt = interrupt
+        """Say how to stop the solver that is about to run, even before it has started."""
+        with self._lock:
+            self.check()
+            self._interrupt = interrupt
         try:
             yield
         finally:
-            self._interrupt = None
+            with self._lock:  # the solver must not be freed in the middle of an interrupt
+                self._interrupt = None
 
     def run(self, work: Callable[[], object], tick: Callable[[], object] = lambda: None) -> None:
         """Do the work until it ends or time is up. Ctrl-C stops it, and is then raised as usual."""
         deadline = self.deadline
-        pool = ThreadPoolExecutor(1, thread_name_prefix="crude-lessons")
-        future = None
+        outer = _working_for.get()  # a solve that a rule's function starts ends with the outer one
+        if outer and outer._stopped:
+            raise OutOfTime
+
+        def own_work() -> None:
+            _working_for.set(self)
+            _running[self] = future
+            try:
+                work()
+            finally:
+                _running.pop(self, None)
+
+        future: Future[None] = Future()
         try:
-            future = pool.submit(work)
+            start(own_work, future)
             while not wait([future], timeout=0.1).done and perf_counter() < deadline:
+                if outer and outer._stopped:
+                    raise OutOfTime
                 tick()
         finally:
-            self._stop(future)
-            pool.shutdown(wait=False)
-        if future.done() and not isinstance(future.exception(), OutOfTime):
-            future.result()
+            if not future.done():
+                self._stop()
+                wait([future], timeout=GRACE)  # if this is cut short, the work still ends by itself
+        error = future.exception() if future.done() else None
+        if error and not (isinstance(error, OutOfTime) or isinstance(error.__cause__, OutOfTime)):
+            raise error
 
-    def _stop(self, future: Future[object] | None) -> None:
-        give_up = perf_counter() + GRACE
-        while future is None or not future.done():
-            self._stopped = True
-            if interrupt := self._interrupt:  # again and again: a solver that is starting forgets
-                interrupt()
-            if future is None or perf_counter() > give_up:
-                return
-            wait([future], timeout=0.02)
+    def _stop(self) -> None:
+        self._stopped = True
+        with self._lock:
+            if self._interrupt:
+                self._interrupt()
+
+
+_working_for: ContextVar[Clock | None] = ContextVar("clock", default=None)
+_running: dict[Clock, Future[None]] = {}
+if hasattr(os, "register_at_fork"):  # Windows cannot fork
+    os.register_at_fork(after_in_child=_running.clear)
+
+
+@atexit.register
+def _stop_all() -> None:
+    """Python would otherwise unload the solvers while they run."""
+    running = _running.copy()
+    for clock in running:
+        clock._stop()
+    wait(running.values(), timeout=GRACE)

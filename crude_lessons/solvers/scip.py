@@ -1,6 +1,7 @@
 """SCIP, through PySCIPOpt: MILPs, and the same rows with the bilinear constraint on top."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from math import inf
 from pathlib import Path
@@ -8,13 +9,14 @@ from typing import Any
 
 import numpy as np
 import pyscipopt
-from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING
+from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, SCIP_STAGE
 from pyscipopt.scip import Expr, ExprCons, Term
 
 from ..model.plan import Plan
 from ..model.program import Program
 from .clock import Clock
 from .outcome import GAP, UNBOUNDED, Outcome
+from .threads import NONLINEAR
 
 IPOPT_OPTIONS = Path(__file__).with_name("ipopt.opt")
 
@@ -97,11 +99,20 @@ class Scip:
             action()
         except Exception as error:
             self.error = self.error or error
-            self.model.interruptSolve()
+        if self.error or not self.clock.remaining:
+            self.stop()
+
+    def stop(self) -> None:
+        """End the solve, from any thread and in any of SCIP's stages."""
+        # SCIP forgets an interrupt as it starts, and refuses one between presolving and solving.
+        self.model.setParam("limits/time", 0)
+        if self.model.getStage() == SCIP_STAGE.SOLVING:
+            with suppress(Exception):  # the stage may have just changed
+                self.model.interruptSolve()  # unlike the limit, this reaches into Ipopt
 
     def optimize(self) -> Outcome:
-        with self.clock.interrupting(self.model.interruptSolve):
-            self.model.setParam("limits/time", min(self.clock.remaining, 1e9))
+        self.model.setParam("limits/time", min(self.clock.remaining, 1e9))
+        with self.clock.interrupting(self.stop):
             self.model.optimizeNogil()
         if self.error:
             raise self.error
@@ -119,7 +130,8 @@ class Scip:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.model.freeProb()  # callbacks form a cycle, which would hold the memory for long
+        # Callbacks form a cycle, which would hold the memory for long. Older PySCIPOpt has no free.
+        getattr(self.model, "free", self.model.freeProb)()
 
 
 def _finite(bound: float) -> float | None:
@@ -146,13 +158,17 @@ def solve_minlp(
     patience: int = -1,
 ) -> Outcome:
     """Solve with the bilinear constraint; give up `patience` nodes after the last improvement."""
-    with Scip(program, clock) as scip:
 
-        def improved() -> None:
-            scip.model.setParam("limits/stallnodes", patience)
-            on_plan(scip.plan(scip.model.getBestSol()))
+    def work() -> Outcome:
+        with Scip(program, clock) as scip:
 
-        scip.add_mixing()
-        scip.on(SCIP_EVENTTYPE.BESTSOLFOUND, improved)
-        scip.on(SCIP_EVENTTYPE.NODESOLVED, lambda: on_bound(scip.bound()))
-        return scip.optimize()
+            def improved() -> None:
+                scip.model.setParam("limits/stallnodes", patience)
+                on_plan(scip.plan(scip.model.getBestSol()))
+
+            scip.add_mixing()
+            scip.on(SCIP_EVENTTYPE.BESTSOLFOUND, improved)
+            scip.on(SCIP_EVENTTYPE.NODESOLVED, lambda: on_bound(scip.bound()))
+            return scip.optimize()
+
+    return NONLINEAR.run(work, clock.check)

@@ -1,0 +1,81 @@
+"""The threads that solvers run in. They are daemons, so that none can hold up Python's exit.
+
+SCIP's nonlinear code gives a number to each thread that enters it, never reuses one, and crashes
+the process after 64. So nonlinear solves borrow one of a few threads that never end.
+"""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextvars import copy_context
+from queue import SimpleQueue
+from threading import Semaphore, Thread
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+def start(work: Callable[[], T], future: Future[T]) -> None:
+    """Do the work in a new thread."""
+    Thread(target=_task(work, future), name="crude-lessons", daemon=True).start()
+
+
+def _task(work: Callable[[], T], future: Future[T]) -> Callable[[], None]:
+    context = copy_context()  # among other things, it tells Jupyter which cell is printing
+
+    def task() -> None:
+        try:
+            future.set_result(context.run(work))
+        except BaseException as error:
+            future.set_exception(error)
+
+    return task
+
+
+class _LastingThreads:
+    """Threads that are started as needed, and then kept for the life of the process."""
+
+    def __init__(self) -> None:
+        self.numbers = list(range(60))  # the other four are for the user's own calls of SCIP
+        self.reset()
+
+    def reset(self) -> None:
+        """Begin with no threads. A forked child has none, yet SCIP's count carries over to it."""
+        self.idle: list[SimpleQueue[Callable[[], None]]] = []
+        self.size = (len(self.numbers) + 1) // 2  # leave half for a child
+        self.free = Semaphore(self.size)
+
+    def run(self, work: Callable[[], T], check: Callable[[], object]) -> T:
+        """Return what the work returns. While all threads are busy, `check` may raise."""
+        if not self.size:
+            raise RuntimeError("SCIP has no threads left after so many forks. Start a new process.")
+        while not self.free.acquire(timeout=0.05):
+            check()
+        try:
+            inbox = self._borrow()
+            future: Future[T] = Future()
+            inbox.put(_task(work, future))
+            future.exception()  # waits
+            self.idle.append(inbox)
+        finally:
+            self.free.release()
+        return future.result()
+
+    def _borrow(self) -> SimpleQueue[Callable[[], None]]:
+        try:
+            return self.idle.pop()
+        except IndexError:
+            inbox: SimpleQueue[Callable[[], None]] = SimpleQueue()
+
+        def serve() -> None:
+            while True:
+                inbox.get()()
+
+        name = f"crude-lessons-nonlinear-{self.numbers.pop()}"
+        Thread(target=serve, name=name, daemon=True).start()
+        return inbox
+
+
+NONLINEAR = _LastingThreads()
+if hasattr(os, "register_at_fork"):  # Windows cannot fork
+    os.register_at_fork(after_in_child=NONLINEAR.reset)

@@ -1,20 +1,27 @@
 """Solve many variants of a plant, in parallel."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError
+from dataclasses import dataclass
 from inspect import signature
 from typing import Any, TypeVar
 
 import pandas as pd
-from joblib import Parallel, delayed
+from joblib import Parallel, delayed, effective_n_jobs, wrap_non_picklable_objects
+from joblib.externals.loky.process_executor import TerminatedWorkerError
+from joblib.parallel import get_active_backend
 from tqdm.auto import tqdm
 
 from ..data.plant import Plant
+from ..data.rule import as_rules
 from .progress import watched
 from .request import solve
 
 T = TypeVar("T")
+Row = dict[str, Any]
 
 _FIGURES = ("margin", "bound", "gap", "slots", "seconds")
+_DIED = "The worker process died on this case: it crashed, or was killed for lack of memory."
 _latest: list[pd.DataFrame] = []
 
 
@@ -22,28 +29,34 @@ def sweep(
     make_plant: Callable[[T], Plant],
     values: Iterable[T],
     *,
-    n_jobs: int | None = -1,
+    n_jobs: int | None = None,
     progress: bool | None = None,
     **options: Any,
 ) -> pd.DataFrame:
     """Solve `make_plant(value)` for each value, and return a row for each, in order.
 
-    `options` go to `solve`. A case that raises is a row with the status "error". The cases run
-    through joblib, so `joblib.parallel_config` can send them to a cluster. After Ctrl-C,
+    `options` go to `solve`. A case that raises, or kills its worker process, is a row with the
+    status "error". The cases run through joblib, so `joblib.parallel_config` can send them to a
+    cluster. `n_jobs` defaults to what is set there, or else to all cores. After Ctrl-C,
     `last_sweep()` has the rows that were finished.
     """
     signature(solve).bind(None, **options)  # a misspelt option would otherwise fail every case
+    # A generator would be used up by the first case, and cannot be sent to a worker.
+    options = {name: list(x) if isinstance(x, Iterator) else x for name, x in options.items()}
+    cases = _Cases(make_plant, options | {"rules": as_rules(options.get("rules"))})
+    if n_jobs is None:
+        n_jobs = get_active_backend()[1] or -1
     values = list(values)
-    rows: dict[int, dict[str, Any]] = {}
-    cases = (delayed(_case)(i, make_plant, value, options) for i, value in enumerate(values))
+    rows: dict[int, Row] = {}
     try:
         with tqdm(
             total=len(values), unit="case", leave=False, disable=not watched(progress)
         ) as bar:
-            for i, row in _runner(n_jobs)(cases):
+            for i, row in _rows(cases, dict(enumerate(values)), n_jobs):
                 rows[i] = {"value": values[i], **row}
                 bar.update()
     finally:
+        cases.ended = True
         columns = ["value", "status", *_FIGURES, "cause", "message", "result"]
         table = pd.DataFrame([rows[i] for i in sorted(rows)], columns=columns)
         _latest[:] = [
@@ -57,23 +70,57 @@ def last_sweep() -> pd.DataFrame | None:
     return _latest[0] if _latest else None
 
 
-def _runner(n_jobs: int | None) -> Any:
+@dataclass
+class _Cases:
+    """What the cases of a sweep share. A worker process gets a copy, and a thread the original."""
+
+    make_plant: Callable[[Any], Plant]
+    options: dict[str, Any]
+    ended: bool = False
+
+    def row(self, i: int, value: object) -> tuple[int, Row]:
+        try:
+            result = solve(self.make_plant(value), progress=self.check, **self.options)
+        except (Exception, SystemExit) as error:
+            return i, _failed(f"{type(error).__name__}: {error}")
+        row = {name: getattr(result, name) for name in (*_FIGURES, "message")}
+        return i, row | {
+            "status": str(result.status),
+            "cause": result.cause and str(result.cause),
+            "result": result,
+        }
+
+    def check(self, _line: str) -> None:
+        if self.ended:  # after Ctrl-C, joblib kills its processes, but cannot end its threads
+            raise CancelledError
+
+
+def _failed(message: str) -> Row:
+    return {"status": "error", "message": message, "result": None}
+
+
+def _rows(cases: _Cases, todo: dict[int, Any], n_jobs: int) -> Iterator[tuple[int, Row]]:
+    """Yield each case's row as it is finished, even if worker processes die."""
+    row = delayed(wrap_non_picklable_objects(cases.row))  # not every back end can send a lambda
+    suspects = 0
+    while todo:
+        batch = list(todo.items())[: 1 if suspects else None]
+        suspects = max(0, suspects - 1)
+        try:
+            for i, finished in _runner(n_jobs)(row(*case) for case in batch):
+                del todo[i]
+                yield i, finished
+        except TerminatedWorkerError:
+            # One death ends all workers. To see whose it was, run the cases under way one by one.
+            if len(batch) > 1:
+                suspects = effective_n_jobs(n_jobs)
+            else:
+                del todo[batch[0][0]]
+                yield batch[0][0], _failed(_DIED)
+
+
+def _runner(n_jobs: int) -> Any:
     try:
         return Parallel(n_jobs, return_as="generator_unordered", batch_size=1)
     except ValueError:  # some back ends can only return all rows at the end
         return Parallel(n_jobs)
-
-
-def _case(
-    i: int, make_plant: Callable[[T], Plant], value: T, options: dict[str, Any]
-) -> tuple[int, dict[str, Any]]:
-    try:
-        result = solve(make_plant(value), progress=False, **options)
-    except Exception as error:
-        return i, {"status": "error", "message": f"{type(error).__name__}: {error}", "result": None}
-    row = {name: getattr(result, name) for name in (*_FIGURES, "message")}
-    return i, row | {
-        "status": str(result.status),
-        "cause": result.cause and str(result.cause),
-        "result": result,
-    }

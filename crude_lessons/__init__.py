@@ -9,6 +9,7 @@ from .data.schedule import Operation, Schedule, load_schedule
 from .data.topology import cliques, conflict_graph
 from .methods.search import Iteration
 from .model.build import MIXING_CUTS, SEARCH_CUTS, build_model
+from .model.whole_plant import enough_slots
 from .physics.checks import Violation
 from .physics.report import Report, replay
 from .solving.request import last_result, solve, solve_milp
@@ -34,6 +35,7 @@ __all__ = [
     "bundled_plants",
     "cliques",
     "conflict_graph",
+    "enough_slots",
     "last_result",
     "last_sweep",
     "load_plant",

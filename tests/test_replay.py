@@ -190,5 +190,5 @@ def test_the_physics_imports_no_model_and_no_solver():
     imported |= {
         alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names
     }
-    assert "plant" in imported
+    assert "data" in imported
     assert not imported & {"model", "methods", "solvers", "cvxpy", "pyscipopt", "highspy"}

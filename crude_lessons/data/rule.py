@@ -31,7 +31,8 @@ class Rule:
 
     `keeps_shortcuts` promises that a schedule is no worse under the rule if a needless transfer
     is dropped, successive runs of a pipe are joined, a feed is split, or an operation takes a
-    lower slot at the same time of day. The search is then faster, and `enough_slots` holds.
+    lower slot at the same time of day; and that its cost is never negative. The search is then
+    faster, and `enough_slots` holds.
     """
 
     name: str

@@ -6,11 +6,9 @@ tree. Only sequences that claim more than that margin are ever looked at.
 
 from collections import Counter
 from itertools import count
-from math import inf
 
 import numpy as np
 
-from ..data.topology import conflict_graph
 from ..model.network import Array
 from ..model.plan import Plan
 from .global_ import global_
@@ -43,35 +41,48 @@ def one_pass(search: Search, patience: int, visits: int = QUICK, seed: int = 0) 
     return search.solver.explore(search.program, _Scout(search, visits), patience, seed)
 
 
+def prove(search: Search) -> None:
+    """Spend the rest of the time on the bound: look for a plan that claims more than the best."""
+    floor, program = search.floor, search.program
+    better = program.with_row(program.gain / program.scale, floor / program.scale)
+
+    def note(bound: float) -> None:
+        search.note_bound(max(bound, floor))
+
+    outcome = search.solver.solve(better, on_bound=note)
+    note(outcome.bound)
+    if outcome.plan:
+        _Scout(search, QUICK).visit(outcome.plan)
+
+
 class _Scout:
     """Visits the MILP's plans."""
 
     def __init__(self, search: Search, most_visits: int) -> None:
         self.search, self.most_visits = search, most_visits
         self.visits: Counter[bytes] = Counter()
-        graph = conflict_graph(search.plant)
-        index = {pipe: v for v, pipe in enumerate(search.plant.connections)}
-        self.rivals = [[index[other] for other in graph[pipe]] for pipe in index]
 
     def note_bound(self, bound: float) -> None:
         self.search.note_bound(bound)
 
     def floor(self) -> float:
-        if (best := self.search.best) is None:
-            return -inf
-        return best.margin + 1e-7 * max(abs(best.margin), self.search.program.scale)
+        return self.search.floor
 
     def visit(self, plan: Plan) -> Array:
-        search, floor = self.search, self.floor()
+        search = self.search
         backbone: Array = plan.Z * ~plan.net.is_transfer
         self.visits[backbone.tobytes()] += 1
         if self.visits[backbone.tobytes()] > self.most_visits:
             return -backbone
         free_to_add = search.formulation == "mos" and search.sequence is None
         Z = self._with_spare_transfers(plan) if free_to_add else plan.Z
-        repaired = repair(search, Z, plan.V, floor)
-        if repaired and repaired.margin > floor and search.offer(repaired):
-            search.record("improved", repaired)
+        # Under a rule, a spare transfer may do harm even if it moves nothing.
+        for trial in (plan.Z, Z) if search.rules and free_to_add else (Z,):
+            repaired = repair(search, trial, plan.V, search.floor)
+            if repaired and repaired.works:
+                search.improve(repaired.plan)
+        if not search.keeps_shortcuts:
+            return np.asarray(1 - 2 * plan.Z)
         # A new sequence has an operation that was not tried, or lacks one that was used.
         return np.asarray((Z + plan.Z == 0) - plan.used.astype(float))
 
@@ -79,7 +90,7 @@ class _Scout:
         """Add each transfer that fits in: true mixing may need one that the relaxation did not."""
         Z, start, end = plan.used, plan.S.copy(), plan.S + plan.D
         for i, v in np.argwhere(~Z & plan.net.is_transfer):
-            near = [v, *self.rivals[v]]
+            near = plan.net.rivals[v]
             earliest = end[:i, near][Z[:i, near]].max(initial=0)
             latest = start[i + 1 :, near][Z[i + 1 :, near]].min(initial=plan.net.horizon)
             if not Z[i, near].any() and earliest <= latest + 1e-6:

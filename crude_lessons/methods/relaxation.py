@@ -1,7 +1,8 @@
 """The MILP relaxation: an upper bound, with a plan that may pick crudes out of a mixed tank."""
 
 from ..model.plan import Plan
-from .search import Candidate, Search
+from .search import Search
+from .verdict import Candidate
 
 
 def solve_relaxation(search: Search, share: float) -> Plan | None:
@@ -15,4 +16,4 @@ def solve_relaxation(search: Search, share: float) -> Plan | None:
 def relaxation(search: Search) -> None:
     """Answer with the MILP's own plan."""
     if plan := solve_relaxation(search, share=1.0):
-        search.relaxed = Candidate(plan, plan.schedule(), plan.margin)
+        search.relaxed = Candidate(plan, plan.schedule(), plan.margin, plan.sequence())

@@ -1,78 +1,88 @@
 """Make one sequence mix truly, fast: a local NLP solve by successive linear programming.
 
-A draw takes the share t = V / L of a tank with fractions f. Near a point where these are known,
-the bilinear constraint Vc = t Lc is close to its tangent, Vc = f V + t (Lc - f L). Solve the LP
-with the tangents, mix its volumes truly, and repeat.
+Solve the sequence's LP with mixing replaced by its tangents, mix the volumes truly, and repeat.
 """
 
+from dataclasses import dataclass
 from math import inf
 
-import numpy as np
-
-from ..model.network import NOTHING, Array, Network
+from ..model.network import NOTHING, Array
 from ..model.plan import Plan
-from ..solvers.highs import FixedSequenceLP
+from ..model.repair_lp import PENALTY, RepairLP
+from ..solvers.highs import WarmLP
 from .search import Search
 
 MAX_STEPS = 40
+# The relative precision, and a price per unit that a step moves the volumes. Many volumes are
+# tied, and without that price the LP would hop between them, far from where the tangents hold.
+EXACT, ROUGH = (1e-9, 1e-4), (3e-5, 3e-3)
 
 
-def repair(search: Search, Z: Array, V: Array, floor: float = -inf) -> Plan | None:
-    """Return the best truly mixed plan found for sequence Z, starting from the volumes V.
+@dataclass(frozen=True)
+class Repaired:
+    """A truly mixed plan, whether it keeps every row, and its margin less a penalty if not."""
 
-    Gives up early on a sequence that will not reach the margin `floor`.
+    plan: Plan
+    works: bool
+    merit: float
+
+
+def repair(
+    search: Search,
+    Z: Array,
+    V: Array,
+    floor: float = -inf,
+    *,
+    rough: bool = False,
+    ruled: bool = True,
+) -> Repaired | None:
+    """Return the best plan found for sequence Z, starting from the volumes V.
+
+    Gives up early on a sequence that will not reach the merit `floor`. Unless `ruled`, the
+    search's rules are left out.
     """
-    program = search.program
-    net, assigned = program.net, Z > 0
-    draws = assigned[:, net.drawn_pipe]
-    columns = np.stack([c[draws] for c in program.products()], axis=1)  # Vc, L, Lc, V
-    lp = FixedSequenceLP(program, Z, len(columns))
-    best, reach, last_merit, last_error = None, inf, inf, inf
+    rules = search.fixed_rules(len(Z)) if ruled and search.rules else None
+    lp = RepairLP(search.net, search.tangents, Z, rules)
+    highs = WarmLP(lp.low, lp.high, *lp.fixed, whole=lp.whole, steered=lp.runs.V)
+    (precision, inertia), fine = ROUGH if rough else EXACT, PENALTY * search.net.scale
+    lp.linearise(volumes := V[Z > 0])
+    best, reach, last_error, last_hope = None, inf, inf, -inf
     for count in range(MAX_STEPS):
-        f, t = (values[draws] for values in _mix(net, V))
-        lp.limit(program.columns["V"][assigned], V[assigned] - reach, V[assigned] + reach)
-        tangents = np.stack([np.ones_like(f), t * f, -t, -f], axis=1)
-        if (solution := lp.solve(columns, tangents, search.clock.remaining)) is None:
+        highs.stay_near(volumes, reach, inertia if count or rough else 0)
+        x = highs.solve(*(problem := lp.tangent_problem()), search.clock.remaining)
+        if x is None and rules:  # only now may rules give way: a fine can be cheaper than a cost
+            highs.limit(lp.rule_slacks, 0, inf)
+            x = highs.solve(*problem, search.clock.remaining)
+        if x is None:
             break
-        plan, slack = program.plan(solution[0]), solution[1]
-        merit = plan.margin - lp.PENALTY * slack * program.scale
-        error, step, change = plan.misplaced().max(), abs(plan.V - V).max(), abs(merit - last_merit)
-        mixed = error < NOTHING
-        if mixed and (best is None or plan.margin > best.margin):
-            best = plan
-        settled = change < 1e-6 * program.scale and (mixed or slack > error / 2)
-        if settled or step < NOTHING or (count >= 2 and merit + 3 * change < floor):
+        margin, least_broken = lp.judge(x)
+        hope, step = margin - fine * least_broken, abs(x[lp.runs.V] - volumes).max()
+        change = abs(hope - last_hope)
+        if (count or rough) and hope + (change / 2 if count else 0) < floor:
             break
-        if not mixed and error > last_error / 2:  # the tangents misled: trust them less far
+        lp.linearise(volumes := x[lp.runs.V])
+        margin, broken = lp.judge(x)
+        merit, works = margin - fine * broken, broken < NOTHING
+        if best is None or (works, merit) > (best.works, best.merit):
+            best = Repaired(lp.plan(x), works, merit)
+        # A sequence that the tangents agree is broken needs little precision.
+        error, enough = (
+            abs(hope - merit),
+            precision * max(abs(merit), fine) + fine * least_broken / 50,
+        )
+        if step < NOTHING or (max(error, change) < enough and (works or least_broken > NOTHING)):
+            break
+        if error > last_error / 2:  # the tangents misled: trust them less far
             reach = step / 3
-        V, last_merit, last_error = plan.V, merit, error
+        last_error, last_hope = error, hope
     return best
 
 
 def offer_exactly(search: Search, plan: Plan) -> None:
     """Offer a solver's bilinear solution, repaired first if it leans on the solver's tolerances."""
-    exact = plan.misplaced().max() < NOTHING and search.offer(plan)
-    if not exact:
-        repaired = repair(search, plan.Z, plan.V)
-        if not (
-            repaired
-            and search.offer(repaired)
-            and repaired.margin >= plan.margin - 1e-3 * search.program.scale
-        ):
-            search.offer(plan)
-
-
-def _mix(net: Network, V: Array) -> tuple[Array, Array]:
-    """Move the volumes V slot by slot; return f and t for every stream that leaves a tank."""
-    share = net.cargo_crudes / np.maximum(net.cargo[net.pipe_of], NOTHING)
-    even = 1 / np.bincount(net.tank_of)[net.tank_of]  # any fractions do for an empty tank
-    stocks, f, t = net.initial, [], []
-    for volumes in V:
-        level = np.bincount(net.tank_of, stocks)[net.tank_of]
-        held = level > NOTHING
-        f.append(np.divide(stocks, level, out=even.copy(), where=held)[net.drawn_stock])
-        drawn, level = volumes[net.drawn_pipe], level[net.drawn_stock]
-        t.append(np.divide(drawn, level, out=np.ones_like(drawn), where=level > NOTHING).clip(0, 1))
-        share[net.drawn] = f[-1]
-        stocks = (stocks + net.moves @ (share * volumes[net.pipe_of])).clip(0)
-    return np.array(f), np.array(t)
+    if plan.misplaced().max() < NOTHING and search.offer(plan):
+        return
+    new = repair(search, plan.Z, plan.V)
+    as_good = plan.margin - 1e-3 * search.net.scale
+    if not (new and new.works and search.offer(new.plan) and new.merit >= as_good):
+        search.offer(plan)

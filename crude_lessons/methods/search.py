@@ -1,19 +1,24 @@
 """What every method works on: the model, the best schedule so far, and the best bound."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property, partial
 from math import inf
 
 from ..data.plant import Plant
 from ..data.rule import Rule
 from ..data.schedule import Schedule
-from ..model.build import SYMMETRY, Model, build_model
-from ..model.network import Array
+from ..model.build import SYMMETRY, Model
+from ..model.fixed_rules import FixedRules
+from ..model.network import Array, Network
 from ..model.plan import Plan
 from ..model.program import Program, compile_model
+from ..model.tangents import Tangents
+from ..model.whole_plant import enough_slots
 from ..physics.report import replay
 from ..solvers import Solver
 from ..solvers.clock import Clock
+from .verdict import Candidate, judge
 
 OPTIMAL_GAP = 1e-5
 
@@ -22,7 +27,7 @@ OPTIMAL_GAP = 1e-5
 class Iteration:
     """One step of a method. A step that found nothing has no objective and no schedule."""
 
-    step: str  # "MILP", "NLP", "pinned", "dead end" or "improved"
+    step: str  # "MILP", "NLP", "thawed", "dead end" or "improved"
     t_star: float  # start of the draw whose discrepancy froze the slots before it
     frozen_slots: int
     free_binaries: int
@@ -30,15 +35,6 @@ class Iteration:
     discrepancy: float | None  # largest gap between a planned and a true crude fraction
     seconds: float  # since the step before
     schedule: Schedule | None
-
-
-@dataclass(frozen=True)
-class Candidate:
-    """A schedule, the plan that it came from, and its margin in k$."""
-
-    plan: Plan
-    schedule: Schedule
-    margin: float
 
 
 @dataclass
@@ -52,9 +48,11 @@ class Search:
     solver: Solver
     rules: tuple[Rule, ...] = ()
     sequence: Array | None = None  # a Z to keep
-    best: Candidate | None = None  # only `offer` sets this, after a replay
+    roomy: bool = False  # a schedule may have any number of slots
+    best: Candidate | None = None  # it has passed the replay
     relaxed: Candidate | None = None  # the relaxation method's answer
     bound: float = inf
+    plant_bound: float = inf  # known beforehand, whatever the slots
     iterations: list[Iteration] = field(default_factory=list)
     gave_up: str = ""  # why the method ended without a schedule
 
@@ -63,9 +61,21 @@ class Search:
         return self.solver.clock
 
     @cached_property
+    def net(self) -> Network:
+        return Network(self.plant)
+
+    @cached_property
+    def tangents(self) -> Tangents:
+        return Tangents(self.net)
+
+    @cached_property
+    def fixed_rules(self) -> Callable[[int], FixedRules]:
+        return cache(partial(FixedRules, self.net, rules=self.rules))
+
+    @cached_property
     def model(self) -> Model:
         self.clock.check()
-        model = build_model(self.plant, self.slots, self.formulation, self.cuts, rules=self.rules)
+        model = Model(self.net, self.slots, self.formulation, self.cuts, self.rules)
         if self.sequence is not None:
             for name in SYMMETRY:  # a given sequence need not be the one they would choose
                 model.families.pop(name, None)
@@ -75,6 +85,30 @@ class Search:
     @cached_property
     def program(self) -> Program:
         return compile_model(self.model)
+
+    @property
+    def slots_used(self) -> int:
+        return len(self.best.sequence) if self.roomy and self.best else self.slots
+
+    @property
+    def keeps_shortcuts(self) -> bool:
+        return all(rule.keeps_shortcuts for rule in self.rules)
+
+    @property
+    def for_plant(self) -> bool:
+        """Whether the bound holds for the plant, and not just for these slots."""
+        free = self.formulation == "mos" and self.sequence is None and self.keeps_shortcuts
+        return free and self.slots >= enough_slots(self.plant)
+
+    @property
+    def floor(self) -> float:
+        """The margin that a plan must claim to count as better than the best so far."""
+        if self.best is None:
+            return -inf
+        claimed = (
+            min(self.best.margin, self.best.plan.margin) if self.best.remarks else self.best.margin
+        )
+        return claimed + 1e-7 * max(abs(claimed), self.net.scale)
 
     @property
     def infeasible(self) -> bool:
@@ -96,11 +130,16 @@ class Search:
 
     def offer(self, plan: Plan) -> bool:
         """Replay a plan, and keep it if it is the best so far. Return whether it can be run."""
-        schedule = plan.schedule()
-        report = replay(self.plant, schedule, rules=self.rules)
-        if report.ok and (self.best is None or report.margin > self.best.margin):
-            self.best = Candidate(plan, schedule, report.margin)
-        return report.ok
+        found = judge(plan, self.rules)
+        if found and (self.best is None or found.margin > self.best.margin):
+            self.best = found
+        return found is not None
+
+    def improve(self, plan: Plan) -> None:
+        """Offer a plan if it claims more than the best so far, and record the gain."""
+        before = self.best
+        if plan.margin > self.floor and self.offer(plan) and self.best is not before:
+            self.record("improved", plan)
 
     def record(
         self, step: str, plan: Plan | None, frozen_slots: int = 0, t_star: float = 0.0

@@ -1,6 +1,7 @@
 """A plant as the vectors and 0/1 matrices that the constraints are written with."""
 
 from collections.abc import Hashable, Iterable, Sequence
+from functools import cached_property
 from itertools import groupby, pairwise, product
 
 import numpy as np
@@ -8,7 +9,13 @@ from numpy.typing import NDArray
 from scipy.sparse import csc_array
 
 from ..data.plant import Plant
-from ..data.topology import pipes_by_unit, reachable_crudes, typical_properties, typical_volume
+from ..data.topology import (
+    conflict_graph,
+    pipes_by_unit,
+    reachable_crudes,
+    typical_properties,
+    typical_volume,
+)
 
 Array = NDArray[np.float64]
 
@@ -56,6 +63,17 @@ class Network:
     def out_of(self, units: Iterable[str]) -> csc_array:
         """O_r: the operations that draw from each unit."""
         return membership(self.pipes, (self.pipes_out_of[unit] for unit in units))
+
+    @cached_property
+    def index(self) -> dict[tuple[str, str], int]:
+        """The column of each pipe."""
+        return {pipe: v for v, pipe in enumerate(self.pipes)}
+
+    @cached_property
+    def rivals(self) -> list[list[int]]:
+        """For each operation, those that it may not overlap, itself included."""
+        graph = conflict_graph(self.plant)
+        return [[self.index[other] for other in (pipe, *graph[pipe])] for pipe in self.pipes]
 
     def arrival_order(self) -> list[tuple[str, str]]:
         """Pair each vessel with those that arrive next. Equal arrivals may go in either order."""
@@ -116,6 +134,7 @@ class Network:
         self.margin = np.array(
             [plant.crudes[c].margin * (p.source in plant.charging_tanks) for p, c in self.streams]
         )
+        self.scale = float(abs(self.margin).max() * unit) or 1.0  # k$ per unit of the best crude
         # No run moves more than its tanks can give or take, or than the demand allows.
         room = dict(zip(self.tanks, self.max_level - self.min_level, strict=True))
         demand = dict(zip(plant.charging_tanks, self.max_demand, strict=True))

@@ -34,8 +34,8 @@ class Program:
 
     @property
     def scale(self) -> float:
-        """What to divide the objective by, so that its largest coefficient is 1."""
-        return float(abs(self.gain).max()) or 1.0
+        """What to divide the objective by, so that the best crude earns 1."""
+        return float(abs(self.gain[self.columns["Vc"]]).max() or abs(self.gain).max()) or 1.0
 
     def plan(self, x: Array) -> Plan:
         """Sort a solution vector into the model's variables."""

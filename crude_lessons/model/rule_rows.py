@@ -8,6 +8,7 @@ import numpy as np
 
 from ..data.rule import Cost, Rule, RuleError
 from .constraints import Constraints
+from .network import Network
 from .variables import Unknown, Variables
 
 
@@ -18,6 +19,13 @@ def rule_families(m: Variables, rules: Sequence[Rule]) -> tuple[dict[str, Constr
         f"rule {k + 1}: {rule.name}": _rows(m, rule, costs[k]) for k, rule in enumerate(rules)
     }
     return families, sum(costs)
+
+
+def may_pay_out(net: Network, slots: int, rules: Sequence[Rule]) -> bool:
+    """Say whether some rule has a cost that could be negative, for all that we know."""
+    m = Variables(net, slots).named
+    unknown = (rule for rule in rules if not rule.keeps_shortcuts)
+    return any(isinstance(item, Cost) for rule in unknown for item in rule.ask("rows", m))
 
 
 def _rows(m: Variables, rule: Rule, cost: cp.Variable) -> Constraints:

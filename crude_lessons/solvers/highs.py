@@ -34,10 +34,7 @@ def solve_milp(
     """Solve the MILP; once it has a solution, give it only a `share` of the remaining time."""
     cost = -program.gain / program.scale
     highs = _load(cost, program.low, program.high, program.A, program.row_low, program.row_high)
-    whole = program.integer
-    highs.changeColsIntegrality(
-        len(whole), whole, np.full(len(whole), highspy.HighsVarType.kInteger)
-    )
+    _set_kind(highs, program.integer, highspy.HighsVarType.kInteger)
     keep = (1 - share) * clock.remaining
 
     def poll(event: Any) -> None:
@@ -80,67 +77,72 @@ def explore(program: Program, clock: Clock, visitor: Visitor, patience: int, see
     return False
 
 
-class FixedSequenceLP:
-    """The LP that remains of a program once Z is fixed, with soft rows that can be swapped.
+class WarmLP:
+    """An LP with some rows that stay, and some that each solve replaces. All read `<=`.
 
-    Each solve starts from the last one's basis, and takes a millisecond or so.
+    Each solve starts from the last one's basis, and so takes a millisecond or two. Columns that
+    are `whole` make the first solve a MILP, and then keep their values.
     """
 
-    PENALTY = 30.0  # per unit that a soft row is off; the best crude earns 1
+    def __init__(
+        self,
+        low: Array,
+        high: Array,
+        A: sparse.csr_array,
+        limits: Array,
+        whole: Columns,
+        steered: Columns,
+    ) -> None:
+        self.highs = _load(np.zeros(len(low)), low, high, A, np.full(len(limits), -inf), limits)
+        self.whole = whole
+        # steered = centre + up - down, so that a step can be limited, and given a price.
+        n, self.width = len(steered), len(low)
+        self.highs.addVars(2 * n, np.zeros(2 * n), np.full(2 * n, inf))
+        self.steps, self.centres = self.width + np.arange(2 * n), len(limits) + np.arange(n)
+        columns = np.column_stack([steered, *self.steps.reshape(2, n)]).ravel()
+        zeros, signs = np.zeros(n), np.tile([1.0, -1.0, 1.0], n)
+        self.highs.addRows(n, zeros, zeros, 3 * n, 3 * np.arange(n), columns, signs)
+        self.staying = len(limits) + n
+        _set_kind(self.highs, whole, highspy.HighsVarType.kInteger)
 
-    def __init__(self, program: Program, Z: Array, soft_rows: int) -> None:
-        self.program, self.soft_rows = program, soft_rows
-        columns, idle = program.columns, Z == 0
-        self.x = np.zeros(len(program.gain))
-        self.x[columns["Z"]] = Z
-        self.free = np.ones(len(self.x), dtype=bool)
-        for fixed in (
-            columns["Z"],
-            *(columns[name][idle] for name in "SDV"),
-            columns["Vc"][idle[:, program.net.pipe_of]],
-        ):
-            self.free[fixed] = False
-        self.position = np.cumsum(self.free) - 1
-        A = program.A[:, self.free]
-        live, shift = np.diff(A.indptr) > 0, program.A @ self.x
-        self.size, self.hard_rows = int(self.free.sum()), int(live.sum())
-        slacks = np.ones(2 * soft_rows)
-        self.highs = _load(
-            np.append(-program.gain[self.free] / program.scale, self.PENALTY * slacks),
-            np.append(program.low[self.free], 0 * slacks),
-            np.append(program.high[self.free], inf * slacks),
-            A[live],
-            (program.row_low - shift)[live],
-            (program.row_high - shift)[live],
-        )
-        self.highs.setOptionValue("presolve", "off")
+    def limit(self, columns: Columns, low: Array | float, high: Array | float) -> None:
+        """Set the bounds of some variables."""
+        ones = np.ones(len(columns))
+        self.highs.changeColsBounds(len(columns), columns, low * ones, high * ones)
 
-    def limit(self, columns: Columns, low: Array, high: Array) -> None:
-        """Narrow the program's bounds on some variables."""
-        low, high = (
-            np.maximum(low, self.program.low[columns]),
-            np.minimum(high, self.program.high[columns]),
-        )
-        self.highs.changeColsBounds(len(columns), self.position[columns], low, high)
+    def stay_near(self, centre: Array, reach: float, price: float) -> None:
+        """Keep the steered variables within `reach` of `centre`, at a price per unit moved."""
+        steps, ones = self.steps, np.ones(len(self.steps))
+        for row, value in zip(self.centres.tolist(), centre.tolist(), strict=True):
+            self.highs.changeRowBounds(row, value, value)
+        self.limit(steps, 0, reach)
+        self.highs.changeColsCost(len(steps), steps, price * ones)
 
-    def solve(self, columns: Columns, values: Array, seconds: float) -> tuple[Array, float] | None:
-        """Solve with soft rows `values[r] @ x[columns[r]] == 0`; return x and their slack."""
-        highs, n = self.highs, self.soft_rows
-        basis = highs.getBasis()
-        old = np.arange(self.hard_rows, highs.getNumRow())
+    def solve(
+        self, gain: Array, A: sparse.csr_array, limits: Array, seconds: float
+    ) -> Array | None:
+        """Maximise `gain @ x` with these further rows. Return x, if there is an optimum."""
+        highs, basis = self.highs, self.highs.getBasis()
+        old = np.arange(self.staying, highs.getNumRow())
         highs.deleteRows(len(old), old)
-        columns = np.hstack([self.position[columns], self.size + np.arange(2 * n).reshape(n, 2)])
-        values = np.hstack([values, np.tile([1.0, -1.0], (n, 1))])
-        starts = np.arange(n) * columns.shape[1]
-        highs.addRows(
-            n, np.zeros(n), np.zeros(n), columns.size, starts, columns.ravel(), values.ravel()
-        )
+        lows = np.full(len(limits), -inf)
+        highs.addRows(len(limits), lows, limits, A.nnz, A.indptr, A.indices, A.data)
+        highs.changeColsCost(len(gain), np.arange(len(gain)), -gain)
         if basis.valid:
             highs.setBasis(basis)
+        highs.setOptionValue("presolve", "on" if len(self.whole) else "off")
         highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
         highs.run()
         if highs.getModelStatus() != _STATUS.kOptimal:
             return None
-        solution = np.array(highs.getSolution().col_value)
-        self.x[self.free] = solution[: self.size]
-        return self.x, float(solution[self.size :].sum())
+        x = np.array(highs.getSolution().col_value)
+        if len(whole := self.whole):
+            self.whole = whole[:0]
+            _set_kind(highs, whole, highspy.HighsVarType.kContinuous)
+            self.limit(whole, x[whole].round(), x[whole].round())
+        return x
+
+
+def _set_kind(highs: Any, columns: Columns, kind: Any) -> None:
+    if len(columns):
+        highs.changeColsIntegrality(len(columns), columns, np.full(len(columns), kind))

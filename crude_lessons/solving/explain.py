@@ -2,61 +2,112 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from math import inf
+from typing import Any
 
+from ..data.rule import RuleError
 from ..methods.auto import one_pass
+from ..methods.local_search import local_search
 from ..methods.search import Search
+from ..methods.timetable import runs_of, sequence
+from ..methods.verdict import SHOWN
 from ..model.build import SEARCH_CUTS, cut_names, fits
+from ..model.whole_plant import enough_slots
 from ..physics.report import replay
-from .arithmetic import fewest_slots
 from .elastic import ways_out
 from .result import Cause
-from .slots import sos_slots
-
-MORE_SLOTS = 3
+from .slots import is_small
 
 Explanations = Iterator[tuple[Cause, str]]
 
 
-def explain(search: Search, try_more_slots: bool) -> Explanations:
-    """Yield ever fuller explanations, so that there is one whenever time runs out."""
+def explain(searches: list[Search], try_more_slots: bool) -> Explanations:
+    """Yield ever fuller explanations, so that there is one whenever time runs out.
+
+    Appends the search with enough slots, if it proves that the plant has no schedule at all.
+    """
+    proofs = [search for search in searches if search.infeasible]
+    search = ([proof for proof in proofs if not proof.roomy] or proofs)[-1]
     slots, fixed = search.slots, search.sequence is not None
+    never = "The plant has no schedule, however many slots it gets."
     proved = "No schedule has this sequence." if fixed else f"No schedule fits in {slots} slots."
+    if any(proof.for_plant or proof.plant_bound == -inf for proof in proofs):
+        proved, try_more_slots = never, False
     yield Cause.TIME, f"{proved} There was no time left to find out why."
     if try_more_slots and not fixed:
-        mos = search.formulation == "mos"
-        roomier = _try(
-            search, MORE_SLOTS + (slots if mos else fewest_slots(search.plant, "mos")[0] + 1)
-        )
-        if roomier.best and not mos and (fewer := sos_slots(roomier.best.plan)) < slots:
-            why = "each must hold an operation, and no transfer can fill a spare one"
-            yield Cause.SLOTS, f"Not with this many slots: {why}. A schedule exists with {fewer}."
-            return
+        roomier = _try(search, slots=enough_slots(search.plant), roomy=True)
         if roomier.best:
-            yield _too_few(slots, roomier.slots if mos else sos_slots(roomier.best.plan))
-            between = range(slots + 1, roomier.slots) if mos else ()
-            if enough := next((count for count in between if _try(search, count).best), None):
-                yield _too_few(slots, enough)
+            yield from _blame_slots(search, roomier)
             return
-        if mos and roomier.infeasible:
-            proved = f"No schedule fits in {slots} slots, nor in {roomier.slots}."
-    yield from _blame_rules_or_mixing(search, proved)
+        if roomier.infeasible and roomier.for_plant:
+            searches.append(roomier)
+            proved = never
+    free = _try(search, rules=(), roomy=search.roomy) if search.rules else None
+    if free and free.best:
+        yield from _blame_added_rules(search, free, proved)
+    elif not free or free.infeasible:
+        yield from _blame_plant_or_mixing(replace(search, rules=()), proved)
 
 
-def _try(search: Search, slots: int) -> Search:
-    """Look briefly for any schedule with this many MOS slots."""
-    trial = Search(search.plant, slots, "mos", cut_names(True), search.solver)
-    if fits(search.plant, slots, "mos"):
-        with search.clock.at_most(search.clock.remaining / 3):
+def _try(search: Search, **changes: Any) -> Search:
+    """Look briefly for any schedule, with something changed."""
+    if "slots" in changes:
+        changes = {"formulation": "mos", "cuts": cut_names(True), "roomy": False} | changes
+    trial = replace(search, bound=inf, plant_bound=inf, iterations=[], **changes)
+    with search.clock.at_most(search.clock.remaining / 3):
+        if trial.roomy or (
+            trial.formulation == "mos" and trial.sequence is None and not is_small(trial)
+        ):
+            local_search(trial, rounds=1, patience=0 if is_small(trial) else 1)
+        if not trial.best and fits(trial.plant, trial.slots, trial.formulation):
             one_pass(trial, patience=0)
     return trial
 
 
-def _too_few(slots: int, enough: int) -> tuple[Cause, str]:
-    advice = f"a schedule exists with {enough}. Use more, or slots=None."
-    return Cause.SLOTS, f"Not with this many slots: {slots} are too few, but {advice}"
+def _blame_slots(search: Search, roomier: Search) -> Explanations:
+    assert roomier.best
+    slots, runs = search.slots, runs_of(roomier.best.plan)
+
+    def too_few(enough: int) -> tuple[Cause, str]:
+        advice = f"a schedule exists with {enough}. Use more, or slots=None."
+        return Cause.SLOTS, f"Not with this many slots: {slots} are too few, but {advice}"
+
+    if search.formulation == "sos" and len(runs) < slots:
+        why = "each must hold an operation, and no transfer can fill a spare one"
+        yield Cause.SLOTS, f"Not with this many slots: {why}. A schedule exists with {len(runs)}."
+    elif search.formulation == "sos":
+        yield too_few(len(runs))
+    else:
+        most = len(sequence(search.net, runs)[0]) if search.keeps_shortcuts else roomier.slots_used
+        yield too_few(most)
+        if fewer := next((n for n in range(slots + 1, most) if _try(search, slots=n).best), None):
+            yield too_few(fewer)
 
 
-def _blame_rules_or_mixing(search: Search, proved: str) -> Explanations:
+def _blame_added_rules(search: Search, free: Search, proved: str) -> Explanations:
+    """The plant has a schedule without the added rules. Find out which stands in its way."""
+    rules = search.rules
+    names = ", ".join(repr(rule.name) for rule in rules)
+    yield Cause.RULES, f"{proved} There is one without these rules: {names}."
+    blamed = []
+    for rule in rules:
+        others = tuple(other for other in rules if other is not rule)
+        if (found := _try(search, rules=others).best if others else free.best) is None:
+            continue
+        padded = len(found.schedule.operations) < found.plan.used.sum()
+        if rule.check and not padded and replay(search.plant, found.schedule, rules=rules).ok:
+            raise RuleError(
+                f"The rows and the check of rule {rule.name!r} disagree. The rows allow no "
+                f"schedule in {search.slots} slots, but the check accepts this one.\n{SHOWN}. Is a "
+                "row too strict? In a slot without the run, its start, end and volume are all 0.\n"
+                f"{found.schedule!r}",
+                found.schedule,
+            )
+        blamed.append(repr(rule.name))
+        yield Cause.RULES, f"{proved} There is one without the rule {', or without '.join(blamed)}."
+
+
+def _blame_plant_or_mixing(search: Search, proved: str) -> Explanations:
     outcome = search.solver.solve(replace(search, cuts=SEARCH_CUTS).program, share=0.1)
     if outcome.plan:
         message = f"{proved} The relaxation is feasible, but true mixing is not."

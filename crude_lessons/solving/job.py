@@ -1,20 +1,24 @@
-"""One call of `solve`, from the first arithmetic to the result."""
+"""One call of `solve`: arithmetic, then the method, then tidying up or a diagnosis."""
 
 from collections.abc import Callable
 from dataclasses import replace
-from math import isfinite
+from math import inf, isfinite
 
 from ..methods.auto import auto
 from ..methods.global_ import global_
 from ..methods.iterative import iterative
+from ..methods.local_search import local_search
 from ..methods.relaxation import relaxation
 from ..methods.search import Search
+from ..methods.tidy import Tidier
 from ..methods.two_step import two_step
 from ..model.build import SEARCH_CUTS, cut_names, fits
+from ..model.rule_rows import may_pay_out
+from ..model.whole_plant import overall_balance
 from .arithmetic import fewest_slots, impossibilities
 from .explain import explain
-from .result import Cause, Result, Status
-from .slots import grow, most_useful, sos_slots
+from .result import Cause
+from .slots import grow, is_small, most_useful, open_search, search_in
 
 # Each method, and the valid inequalities that it uses unless told otherwise.
 METHODS: dict[str, tuple[Callable[[Search], None], tuple[str, ...]]] = {
@@ -25,126 +29,103 @@ METHODS: dict[str, tuple[Callable[[Search], None], tuple[str, ...]]] = {
     "auto": (auto, cut_names(True)),
 }
 EXPLAINING = 15.0  # seconds, at most, for finding out why a plant is infeasible
+TIDYING = 0.1  # of the time limit
 
 
 class Job:
-    """`work` runs in the solving thread; `status` and `result` may be asked at any moment."""
+    """`work` runs in the solving thread, and leaves the job fit to be reported at any moment."""
 
     def __init__(self, method: str, search: Search, choose_slots: bool) -> None:
         self.method, self.choose_slots = method, choose_slots
         self.searches = [search]
         self.clock = search.clock
         self.why: tuple[Cause, str] | None = None
+        self.finished = False  # the method ended of its own accord
+
+    @property
+    def chosen(self) -> Search:
+        """The search to report. Where the slots were given, the others only led up to it."""
+        return most_useful(self.searches) if self.choose_slots else self.searches[0]
+
+    @property
+    def plant_bound(self) -> float:
+        """The tightest bound that holds whatever the slots."""
+        return min(s.bound if s.for_plant else s.plant_bound for s in self.searches)
 
     def work(self) -> None:
-        """Try arithmetic, then the method; if that proves infeasibility, find out why."""
         first = self.searches[0]
-        fewest, reason = fewest_slots(first.plant, first.formulation)
-        if reasons := impossibilities(first.plant):
-            self.why = Cause.DATA, "\n".join(reasons)
-        elif first.slots < fewest:
-            self.why = (
-                Cause.SLOTS,
-                f"Not with this many slots: {reason}. That needs at least {fewest}.",
-            )
+        if self._ruled_out(first):
+            return
+        if self.choose_slots or not is_small(first):
+            self._bound_overall(first)
+        if not first.infeasible:
+            share = 1 - TIDYING if self.method == "auto" else 1
+            with self.clock.at_most(self.clock.remaining * share):
+                self._run_method(first)
+                self.finished = bool(self.clock.remaining)
+        if self.method == "auto" and self.chosen.best:
+            Tidier(self.chosen).run()
+        elif not self.chosen.best and any(search.infeasible for search in self.searches):
+            with self.clock.at_most(EXPLAINING):
+                for why in explain(self.searches, try_more_slots=not self.choose_slots):
+                    self.why = why
+
+    def _ruled_out(self, search: Search) -> bool:
+        fewest, reason = fewest_slots(search.plant, search.formulation)
+        if reasons := impossibilities(search.plant):
+            self.why, search.plant_bound = (Cause.DATA, "\n".join(reasons)), -inf
+        elif search.slots < fewest:
+            message = f"Not with this many slots: {reason}. That needs at least {fewest}."
+            self.why = Cause.SLOTS, message
         if self.why:
-            first.note_bound(-float("inf"))
+            search.note_bound(-inf)
+        return bool(self.why)
+
+    def _bound_overall(self, search: Search) -> None:
+        with self.clock.at_most(min(2, self.clock.remaining / 10)):
+            bound = search.solver.solve(overall_balance(search.net)).bound
+            if bound == -inf or not may_pay_out(search.net, search.slots, search.rules):
+                search.plant_bound = bound
+                search.note_bound(bound)
+
+    def _run_method(self, search: Search) -> None:
+        if self.method == "auto" and search.formulation == "mos" and search.sequence is None:
+            (open_search if self.choose_slots else search_in)(self.searches)
             return
-        if not self.choose_slots:
-            METHODS[self.method][0](first)
-        elif self.method == "auto" and first.formulation == "mos":
-            self._grow()
-        else:
-            self._borrow_slots()
-        self._explain()
+        if self.choose_slots:
+            self.searches[0] = search = self._with_borrowed_slots(search)
+        METHODS[self.method][0](search)
 
-    def _grow(self) -> None:
-        grow(self.searches)
-        last = self.searches[-1]
-        if not (last.best or last.infeasible):
-            with self.clock.at_most(self.clock.remaining * 0.7):
-                auto(last)
-
-    def _borrow_slots(self) -> None:
-        """Run the method with the slot count that `auto` settles on, but not with its schedule."""
-        search = self.searches[0]
+    def _with_borrowed_slots(self, search: Search) -> Search:
+        """Take the slot count that a short search settles on, but not its schedule."""
         count = fewest_slots(search.plant, "mos")[0]
-        trials = [Search(search.plant, count, "mos", cut_names(True), search.solver)]
+        trials = [
+            replace(search, slots=count, formulation="mos", cuts=cut_names(True), iterations=[])
+        ]
         with self.clock.at_most(self.clock.remaining / 3):
-            grow(trials)
-        chosen = most_useful(trials)
+            if is_small(search):
+                grow(trials, trials[0])
+            else:
+                trials[0].roomy = True
+                local_search(trials[0], rounds=1, patience=0)
+        best = (chosen := most_useful(trials)).best
         if search.formulation == "mos":
-            count = chosen.slots
+            count = chosen.slots_used
         else:
-            count = (
-                sos_slots(chosen.best.plan)
-                if chosen.best
-                else search.slots + len(search.plant.connections)
-            )
-        if fits(search.plant, count, search.formulation):
-            self.searches[0] = replace(search, slots=count)
-        METHODS[self.method][0](self.searches[0])
-
-    def _explain(self) -> None:
-        last = self.searches[-1]
-        proved = [search for search in self.searches if search.infeasible]
-        if last.best or not proved:
-            return
-        with self.clock.at_most(EXPLAINING):
-            for why in explain(proved[-1], try_more_slots=not self.choose_slots):
-                self.why = why
+            count = int(best.plan.used.sum()) if best else search.slots + len(search.net.pipes)
+        return (
+            replace(search, slots=count)
+            if fits(search.plant, count, search.formulation)
+            else search
+        )
 
     def status(self) -> str:
         """Return a line for the progress bar."""
-        search = self.searches[-1]
-        margin = f"{search.best.margin:.2f} k$" if search.best else "none yet"
-        bound = f"{search.bound:.2f} k$" if isfinite(search.bound) else "none yet"
-        doing = (
-            "infeasible; finding out why" if self.why else f"best margin {margin}, bound {bound}"
-        )
-        return f"{search.slots} slots: {doing}"
-
-    def result(self, stopped: bool) -> Result:
-        """Report the search as it stands."""
         search = most_useful(self.searches)
-        answer, cause, message = search.best or search.relaxed, None, ""
-        ended = "Stopped" if stopped else "Ran out of time"
-        cut_short = stopped or not self.clock.remaining
-        if search.best:
-            status = Status.OPTIMAL if search.optimal else Status.FEASIBLE
-        elif search.relaxed:
-            status, message = (
-                Status.RELAXED,
-                "This plan ignores mixing. Replay it before you trust it.",
-            )
-        elif search.infeasible:
-            status = Status.INFEASIBLE
-            cause, message = self.why or (Cause.TIME, f"No schedule fits in {search.slots} slots.")
-        elif search.gave_up and not cut_short:
-            status, cause = Status.NO_SOLUTION, Cause.METHOD
-            message = f"{search.gave_up} Another sequence may work: try method='auto'."
-        else:
-            status, cause = Status.NO_SOLUTION, Cause.TIME
-            message = (
-                f"{ended} before any schedule was found. One may still exist: raise time_limit."
-            )
-            if self.why:
-                message += f"\n{self.why[1]}"
-        if answer and cut_short and status != Status.OPTIMAL:
-            message = f"{ended}; this is the best so far. {message}".strip()
-        # Rounding can put a replayed margin a hair above the solver's bound.
-        bound = max(search.bound, answer.margin) if answer else search.bound
-        return Result(
-            status=status,
-            margin=answer.margin if answer else None,
-            bound=bound if isfinite(bound) else None,
-            slots=search.slots,
-            schedule=answer.schedule if answer else None,
-            sequence=answer.plan.sequence() if answer else None,
-            iterations=tuple(search.iterations),
-            method=self.method,
-            formulation=search.formulation,
-            seconds=self.clock.elapsed,
-            cause=cause,
-            message=message,
+        bound = min(self.chosen.bound, self.plant_bound)
+        margin = f"{search.best.margin:.2f} k$" if search.best else "none yet"
+        shown = f"{bound:.2f} k$" if isfinite(bound) else "none yet"
+        doing = (
+            "infeasible; finding out why" if self.why else f"best margin {margin}, bound {shown}"
         )
+        return f"{search.slots_used} slots: {doing}"

@@ -21,6 +21,7 @@ from .arithmetic import fewest_slots
 from .job import METHODS, Job
 from .progress import Progress, status_line
 from .result import Result
+from .wording import result_of
 
 _latest: list[Result] = []
 
@@ -78,10 +79,10 @@ def solve(
         with status_line(progress, time_limit) as show:
             clock.run(job.work, lambda: show(clock.elapsed, job.status()))
     except KeyboardInterrupt as interrupt:
-        _latest[:] = [job.result(stopped=True)]
+        _latest[:] = [result_of(job, stopped=True)]
         interrupt.add_note("crude_lessons.last_result() has the best schedule so far.")
         raise
-    _latest[:] = [result := job.result(stopped=False)]
+    _latest[:] = [result := result_of(job, stopped=False)]
     return result
 
 

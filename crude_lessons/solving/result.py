@@ -10,9 +10,11 @@ from ..data.equipment import Pipe
 from ..data.schedule import Schedule
 from ..methods.search import Iteration
 
+_REACH = {"plant": "the plant", "slots": "these slots only", "sequence": "this sequence only"}
+
 
 class Status(StrEnum):
-    """How a solve ended. Proofs hold for the result's slot count, not for the plant."""
+    """How a solve ended. `Result.holds_for` says how far a proof reaches."""
 
     OPTIMAL = "optimal"  # passed the replay, and meets the bound
     FEASIBLE = "feasible"  # passed the replay
@@ -34,7 +36,7 @@ class Cause(StrEnum):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result(Tabular):
-    """The outcome of `solve`. Margins are in k$; `bound` holds for `slots` slots."""
+    """The outcome of `solve`. Margins are in k$, less the costs of any rules."""
 
     status: Status
     margin: float | None
@@ -48,6 +50,7 @@ class Result(Tabular):
     seconds: float
     cause: Cause | None
     message: str
+    holds_for: str = "slots"  # the bound and any proof: "plant", "slots" or "sequence"
 
     @property
     def gap(self) -> float | None:
@@ -75,9 +78,10 @@ class Result(Tabular):
         parts = [f"{name} {value:.2f} k$" for name, value in figures.items() if value is not None]
         if self.status == Status.FEASIBLE and self.gap is not None:
             parts.append(f"gap {self.gap:.2%}")
-        return "\n".join(
-            filter(None, [f"{line}: {', '.join(parts)}" if parts else line, self.message])
-        )
+        line += f": {', '.join(parts)}" * bool(parts)
+        if self.bound is not None or self.status == Status.INFEASIBLE:
+            line += f". {'The bound' if parts else 'This'} holds for {_REACH[self.holds_for]}."
+        return "\n".join(filter(None, [line, self.message]))
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Return the schedule as a table, by title."""

@@ -1,47 +1,108 @@
-"""Choose the number of slots by growing it while that pays."""
+"""The default search: over slot counts on a small plant, and over timetables on a large one."""
 
 from dataclasses import replace
-from math import ceil, inf
+from math import ceil
 
-from ..methods.auto import one_pass
+from ..methods.auto import auto, one_pass, prove
+from ..methods.local_search import local_search
 from ..methods.search import OPTIMAL_GAP, Search
 from ..model.build import fits
-from ..model.plan import Plan
+from ..model.whole_plant import enough_slots
+from .arithmetic import fewest_slots
 
 PATIENCE = 1500  # nodes; a count that is only being tried gets fewer than one that was asked for
+PROOF = 800  # nodes for a proof that nobody asked for
+# In binaries: a MILP that is searched in seconds, and one on which a proof is worth a try.
+SMALL, MODEST = 140, 350
 
 
-def grow(searches: list[Search]) -> None:
-    """Search with one more slot each time, until a slot more gains nothing. Appends each search.
+def is_small(search: Search) -> bool:
+    """Say whether the MILP can be expected to find this plant's schedules."""
+    return (fewest_slots(search.plant, "mos")[0] + 3) * len(search.plant.connections) <= SMALL
+
+
+def open_search(searches: list[Search]) -> None:
+    """Find the best schedule with any number of slots. Each search is appended as it starts."""
+    first, clock = searches[0], searches[0].clock
+    searches.append(whole := replace(first, slots=enough_slots(first.plant), roomy=True))
+    if not is_small(first):
+        with clock.at_most(clock.remaining / 2):
+            while not whole.best:
+                local_search(whole, rounds=1)
+        if whole.best:
+            local_search(whole, rounds=4)
+        else:  # perhaps there is none
+            grow(searches, first)
+        return
+    with clock.at_most(clock.remaining * 0.7):
+        last = grow(searches, first)
+    whole.best = last.best
+    modest = whole.slots * len(first.plant.connections) <= MODEST
+    if modest and not whole.optimal:
+        with clock.at_most(clock.remaining / 3):
+            one_pass(whole, PROOF)
+    if not whole.infeasible:
+        with clock.at_most(clock.remaining / 2):
+            local_search(whole, rounds=2)
+    if not (whole.best or whole.infeasible or last.infeasible):
+        with clock.at_most(clock.remaining * 0.7):
+            auto(last)
+
+
+def search_in(searches: list[Search]) -> None:
+    """Find the best schedule in a given number of slots. With many, start from a good one."""
+    search, clock = searches[0], searches[0].clock
+    binaries = search.slots * len(search.plant.connections)
+    if binaries > SMALL or search.for_plant:
+        if is_small(search):
+            with clock.at_most(clock.remaining / 3):
+                first = replace(search, slots=fewest_slots(search.plant, "mos")[0])
+                search.best = grow(searches, first, most=search.slots - 1).best
+        else:
+            with clock.at_most(clock.remaining * 0.9):
+                local_search(search, rounds=4)
+    if search.optimal or (search.best and binaries > MODEST and not is_small(search)):
+        return
+    with clock.at_most(clock.remaining * (0.4 if search.best else 1)):
+        auto(search)
+    if search.best and search.for_plant and not search.optimal:
+        prove(search)
+
+
+def grow(searches: list[Search], search: Search, most: int | None = None) -> Search:
+    """Search with one more slot each time, until a slot more gains nothing. Return the last.
 
     Each starts from the best schedule so far, which also fits in more slots.
     """
-    search = searches[-1]
     plant, clock, reserve = search.plant, search.clock, search.clock.remaining / 4
     busiest = ceil(plant.distillations[1] / len(plant.cdus)) + len(plant.vessels)
     most_without_schedule = max(2 * search.slots, busiest) + 2
+    most = enough_slots(plant) if most is None else most
     while True:
+        if not any(search is other for other in searches):
+            searches.append(search)
         before = search.best
         with clock.at_most(clock.remaining * (0.7 if before else 0.4)):  # leave time for more slots
             one_pass(search, PATIENCE)
-        far_enough = search.slots >= most_without_schedule or clock.remaining < reserve
-        hopeless = far_enough and not search.best
-        if hopeless or (before and most_useful(searches) is not search):
-            return
-        if not clock.remaining or not fits(search.plant, search.slots + 1, search.formulation):
-            return
-        search = replace(search, slots=search.slots + 1, bound=inf)
-        searches.append(search)
+        if search.best:
+            done = before and search.best.margin <= before.margin + OPTIMAL_GAP * abs(before.margin)
+        else:
+            done = search.slots >= most_without_schedule or clock.remaining < reserve
+        if (
+            done
+            or search.slots >= most
+            or not (clock.remaining and fits(plant, search.slots + 1, "mos"))
+        ):
+            return search
+        search = replace(search, slots=search.slots + 1, bound=search.plant_bound)
 
 
 def most_useful(searches: list[Search]) -> Search:
-    """Return the search with the fewest slots that has the best margin, or else the last."""
-    if (best := searches[-1].best) is None:
-        return searches[-1]
-    enough = best.margin - OPTIMAL_GAP * abs(best.margin)
-    return next(search for search in searches if search.best and search.best.margin >= enough)
-
-
-def sos_slots(plan: Plan) -> int:
-    """Return how many SOS slots are enough for a MOS plan."""
-    return int(plan.used.sum())
+    """Return the search with the fewest slots that has the best margin, or else the most slots."""
+    by_slots = sorted(searches, key=lambda search: (search.roomy, search.slots))
+    margins = [search.best.margin for search in searches if search.best]
+    if not margins:
+        proved = [search for search in by_slots if search.infeasible or not search.roomy]
+        return proved[-1]
+    enough = max(margins) - 1e-6 * abs(max(margins))
+    return next(search for search in by_slots if search.best and search.best.margin >= enough)

@@ -17,6 +17,7 @@ dependencies:
   - networkx>=3.2
   - numpy>=2.0
   - pandas>=2.2
+  - psutil
   - pydantic>=2.8
   - pyscipopt>=6.1
   - pytest>=8

@@ -118,6 +118,17 @@ def test_a_solve_can_start_inside_a_solve():
     assert inner == dict.fromkeys(["check", "progress"], BLEND_MARGIN)
 
 
+def test_the_rows_of_a_rule_hold_up_no_other_solve():
+    inner = []
+
+    def rows(_):
+        inner.append(blend())
+        return []
+
+    assert cl.solve(ONE_TANK, "global", slots=1, rules=rows).margin == approx(400)
+    assert inner[0] == BLEND_MARGIN
+
+
 def test_an_inner_solve_ends_with_the_outer_one():
     before = solving_threads()
     rule = rules.Rule("nested", lambda _: [], lambda _: cl.solve(EXAMPLE10, **ENDLESS))

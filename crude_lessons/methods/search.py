@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cache, cached_property, partial
+from functools import cache, partial
 from math import inf
 
 from ..data.plant import Plant
@@ -18,6 +18,7 @@ from ..model.whole_plant import enough_slots
 from ..physics.report import replay
 from ..solvers import Solver
 from ..solvers.clock import Clock
+from ..solvers.threads import cached_property
 from .verdict import Candidate, judge
 
 OPTIMAL_GAP = 1e-5

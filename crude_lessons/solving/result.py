@@ -5,7 +5,7 @@ from enum import StrEnum
 
 import pandas as pd
 
-from ..data.display import Tabular
+from ..data.display import Tabular, printable
 from ..data.equipment import Pipe
 from ..data.schedule import Schedule
 from ..methods.search import Iteration
@@ -81,7 +81,7 @@ class Result(Tabular):
         line += f": {', '.join(parts)}" * bool(parts)
         if self.bound is not None or self.status == Status.INFEASIBLE:
             line += f". {'The bound' if parts else 'This'} holds for {_REACH[self.holds_for]}."
-        return "\n".join(filter(None, [line, self.message]))
+        return printable("\n".join(filter(None, [line, self.message])))
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Return the schedule as a table, by title."""

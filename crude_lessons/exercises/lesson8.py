@@ -1,10 +1,15 @@
 """Checks for lesson 8: your own refinery."""
 
+from functools import partial
 from typing import Any
+
+import cvxpy as cp
+import numpy as np
+from numpy.random import Generator
 
 from ..data.plant import Plant
 from ..data.plant_file import load_plant
-from .marking import Exercise, Wrong, call, multiple_choice, number
+from .marking import Exercise, Trial, Wrong, call, follows_rule, multiple_choice, near, number
 
 
 def _latest_arrival(answer: Any) -> str:
@@ -51,6 +56,27 @@ def _storm(function: Any) -> str:
     return "Now you can sweep over storms."
 
 
+def _closing_stock(function: Any) -> str:
+    for slots, initial, least in ((4, 200.0, 100.0), (7, 50.0, 300.0)):
+        fills, draws = cp.Variable(slots, name="fills"), cp.Variable(slots, name="draws")
+        constraints = call(function, initial, fills, draws, least)
+        follows_rule(constraints, partial(_flows, initial, fills, draws, least), count=100)
+    return "Only the last level counts: on the way, the tank may still run low."
+
+
+def _flows(
+    initial: float, fills: cp.Variable, draws: cp.Variable, least: float, rng: Generator
+) -> Trial:
+    levels = [initial, *rng.choice([0, 50, 400], size=fills.size - 1), near(rng, least, least)]
+    change = np.diff(levels)
+    return Trial(
+        {fills: change.clip(min=0), draws: (-change).clip(min=0)},
+        levels[-1] >= least,
+        f"a level that goes {', '.join(f'{x:g}' for x in levels)} Mbbl, when {least:g} must be "
+        "left at the end",
+    )
+
+
 EXERCISES = (
     multiple_choice(
         "a",
@@ -70,6 +96,13 @@ EXERCISES = (
         (
             "plant.vessels maps names to vessels, and each has an .arrival.",
             'Call plant.replace(vessels={name: {"arrival": last}}) for each vessel that is caught.',
+        ),
+    ),
+    Exercise(
+        _closing_stock,
+        (
+            "What is left is what was there, plus all that came in, less all that went out.",
+            "cp.sum(fills) adds a vector up over the slots. One constraint is enough.",
         ),
     ),
 )

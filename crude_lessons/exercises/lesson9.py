@@ -1,0 +1,163 @@
+"""Checks for lesson 9: a real refinery's rules."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from ..data.plant_file import load_plant
+from ..data.rule import Rule, RuleError
+from ..data.schedule import Operation, Schedule
+from ..model.network import Network
+from ..model.variables import Variables
+from ..physics.report import replay
+from .marking import Exercise, Trial, Wrong, call, follows_rule, multiple_choice, near, number
+
+Runs = list[Operation]
+
+
+def _faster_pump(answer: Any) -> str:
+    margin, pump, settled = number(answer), 150, 2 + 1.5
+    switch = (pump * settled + 100 * 6) / (pump + 100)
+    if abs(margin - (3000 - 400 * switch)) > 0.5:
+        day = (3000 - margin) / 400
+        raise Wrong(
+            f"That is the margin of a switch on day {day:g}. By then the pump can move "
+            f"{max(pump * (day - settled), 0):g} Mbbl, and the CDU needs {100 * (6 - day):g}."
+        )
+    return f"The CDU switches on day {switch:g}."
+
+
+def _ask(function: Callable[[Any], Any], m: Variables) -> list[Any]:
+    """Give a student's rows the model by name, as `solve` would."""
+    try:
+        return Rule("answer", function).ask("rows", m.named)
+    except RuleError as error:
+        cause = error.__cause__
+        raise Wrong(f"The rows raised {type(cause).__name__}: {cause}") from None
+
+
+def _point(m: Variables, runs: Sequence[Operation]) -> dict[Any, Any]:
+    """Return the values of the variables that describe some runs."""
+    values = np.zeros((4, *m.Z.shape))
+    for run in runs:
+        assert run.slot
+        figures = 1, run.start, run.duration, run.volume / m.net.unit
+        values[:, run.slot - 1, m.net.pipes.index(run.pipe)] = figures
+    Z, S, D, V = values
+    streams = m.net.pipe_of
+    return {m.Z: Z, m.S: S, m.D: D, m.V: V, m.Vc: V[:, streams] / np.bincount(streams)[streams]}
+
+
+def _smallest_transfer(function: Any) -> str:
+    for name, least in (("lee1", 150.0), ("lee3", 40.0)):
+        rule = call(function, least)
+        if not isinstance(rule, Rule) or rule.check is None:
+            raise Wrong("Return Rule(name, rows, check), with both functions.")
+        m = Variables(Network(load_plant(name)), 4)
+        draw = partial(_transfers, m, least)
+        follows_rule(_ask(rule.rows, m), partial(_transfer_trial, m, least), count=80)
+        rng = np.random.default_rng(1)
+        for runs, allowed, about in (draw(rng) for _ in range(30)):
+            try:
+                report = replay(m.net.plant, Schedule(runs), rules=[rule])
+            except RuleError as error:
+                raise Wrong(str(error)) from None
+            # The runs break the plant's own rules too, so count what the check adds.
+            own = len(replay(m.net.plant, Schedule(runs)).violations)
+            if (len(report.violations) == own) != allowed:
+                verb = "refuses" if allowed else "accepts"
+                raise Wrong(f"Your rows are right, but your check {verb} {about}.")
+    return "Its rows and its check agree, on two plants."
+
+
+def _transfers(m: Variables, least: float, rng: Generator) -> tuple[Runs, bool, str]:
+    """Draw one run near the limit, among others that keep the rule. Some share a slot."""
+    plant, pipes = m.net.plant, m.net.pipes
+    places = rng.choice(m.slots * len(pipes), size=rng.integers(1, 12), replace=False)
+    runs: Runs = []
+    for slot, v in (divmod(int(place), len(pipes)) for place in places):
+        volume = least * rng.choice([1, 2]) if runs else near(rng, least, 0.9 * least)
+        if pipes[v].source not in plant.storage_tanks:
+            volume = least / 2
+        runs.append(Operation(*pipes[v], slot, slot + 1, float(volume), slot + 1))
+    allowed = all(run.volume >= least for run in runs if run.source in plant.storage_tanks)
+    shown = "; ".join(f"{run.pipe}, {run.volume:g} Mbbl in slot {run.slot}" for run in runs)
+    return runs, allowed, f"these runs, with a least transfer of {least:g} Mbbl: {shown}"
+
+
+def _transfer_trial(m: Variables, least: float, rng: Generator) -> Trial:
+    runs, allowed, about = _transfers(m, least, rng)
+    return Trial(_point(m, runs), allowed, about)
+
+
+def _clear_berth(function: Any) -> str:
+    if not callable(function):
+        raise Wrong(f"Pass the function itself, without calling it; got {function!r}.")
+    for name, days in (("lee1", 1.0), ("lee3", 0.25)):
+        m = Variables(Network(load_plant(name)), 5)
+        rows = _ask(partial(lambda days, view: function(view, days), days), m)
+        follows_rule(rows, partial(_unloadings, m, days), count=100)
+    return "A vessel unloads once, so a sum over the slots is its one start or end."
+
+
+def _unloadings(m: Variables, days: float, rng: Generator) -> Trial:
+    """Draw an unloading for each vessel, in order. The last may end with the horizon."""
+    plant = m.net.plant
+    slots = np.sort(rng.choice(m.slots, size=len(plant.vessels), replace=False))
+    pipes = [next(pipe for pipe in m.net.pipes if pipe.source == v) for v in plant.vessels]
+    runs: Runs = []
+    for pipe, slot in zip(pipes, slots, strict=True):
+        start = runs[-1].end + near(rng, days, days) if runs else float(rng.choice([0, 1]))
+        end = start + float(rng.choice([0.5, 2]))
+        if pipe == pipes[-1] and rng.random() < 0.3:
+            end = plant.horizon
+        runs.append(Operation(*pipe, start, end, 100, int(slot) + 1))
+    shown = "; ".join(
+        f"{r.source} from day {r.start:g} to {r.end:g} in slot {r.slot}" for r in runs
+    )
+    return Trial(
+        _point(m, runs),
+        all(b.start - a.end >= days - 1e-9 for a, b in pairwise(runs)),
+        f"these unloadings, with days = {days:g}: {shown}",
+    )
+
+
+EXERCISES = (
+    Exercise(
+        _faster_pump,
+        (
+            "On which day may the transfer start, and how much can it move by day t?",
+            "That must be all that the CDU takes from day t to day 6. The margin is 3000 - 400 t.",
+        ),
+    ),
+    Exercise(
+        _smallest_transfer,
+        (
+            "Loop over m.plant.storage_tanks, and then over the pipes in m.out_of(tank).",
+            "run.volume is 0 in a slot without the run. Multiply the limit by run.on.",
+            "In the check, loop over report.out_of(tank), and allow report.volume_slack.",
+        ),
+    ),
+    Exercise(
+        _clear_berth,
+        (
+            "The row compares two vectors, slot by slot. What does it say in an empty slot?",
+            "A vessel unloads in just one slot, and its start and end are 0 in all the others.",
+            "So cp.sum(m.out_of(vessel).end) is the day on which it is done.",
+        ),
+    ),
+    multiple_choice(
+        "c",
+        {
+            "a": "Rows that are too strict give the same result: their schedules pass the check.",
+            "b": "The check is run only on the schedules that the rows allow.",
+            "c": "It passed the check. But rows that are too strict may hide a better one.",
+            "d": "If the rows allowed this schedule and the check did not, solve would raise.",
+        },
+        "Which of the lesson's two mistakes did solve notice?",
+    ),
+)

@@ -35,18 +35,19 @@ def repair(
     *,
     rough: bool = False,
     ruled: bool = True,
+    reach: float = inf,
 ) -> Repaired | None:
     """Return the best plan found for sequence Z, starting from the volumes V.
 
     Gives up early on a sequence that will not reach the merit `floor`. Unless `ruled`, the
-    search's rules are left out.
+    search's rules are left out. No step moves a volume further than `reach`.
     """
     rules = search.fixed_rules(len(Z)) if ruled and search.rules else None
     lp = RepairLP(search.net, search.tangents, Z, rules)
     highs = WarmLP(lp.low, lp.high, *lp.fixed, whole=lp.whole, steered=lp.runs.V)
     (precision, inertia), fine = ROUGH if rough else EXACT, PENALTY * search.net.scale
     lp.linearise(volumes := V[Z > 0])
-    best, reach, last_error, last_hope = None, inf, inf, -inf
+    best, last_error, last_hope = None, inf, -inf
     for count in range(MAX_STEPS):
         highs.stay_near(volumes, reach, inertia if count or rough else 0)
         x = highs.solve(*(problem := lp.tangent_problem()), search.clock.remaining)

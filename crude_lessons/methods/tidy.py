@@ -3,9 +3,7 @@
 from dataclasses import replace
 from random import Random
 
-import numpy as np
-
-from ..data.schedule import Schedule
+from ..data.schedule import Operation, Schedule
 from ..model.plan import Plan
 from ..physics.report import replay
 from .local_search import evaluate
@@ -23,22 +21,26 @@ class Tidier:
     def __init__(self, search: Search) -> None:
         assert search.best
         self.search, self.best = search, search.best
-        self.floor = self.best.margin - EQUAL * max(abs(self.best.margin), search.net.scale)
+        self.equal = EQUAL * max(abs(self.best.margin), search.net.scale)
         # A given sequence stays as it is, and so does an SOS one, as it may have no empty slot.
         self.free = search.formulation == "mos" and search.sequence is None
 
+    @property
+    def floor(self) -> float:
+        return self.best.margin - self.equal
+
     def run(self) -> None:
-        plan = self.best.plan
-        self._take(repair(self.search, plan.Z, plan.V))  # the repair breaks ties our way
+        search, clock = self.search, self.search.clock
+        self._drop_transfers()  # first, in case time runs out
+        with clock.at_most(clock.remaining * 0.4):  # the repair breaks ties our way
+            self._take(repair(search, self.best.plan.Z, self.best.plan.V))
+        with clock.at_most(clock.remaining * 0.6):
+            while self.free and self._hasten_a_vessel():
+                pass
         self._drop_transfers()
-        if self.free:
-            with self.search.clock.at_most(self.search.clock.remaining * 0.6):
-                while self._hasten_a_vessel():
-                    pass
-            self._drop_transfers()
 
     def _take(self, new: Repaired | None) -> bool:
-        if not (new and new.works and new.merit >= self.floor):
+        if not (new and new.works and (self.search.roomy or len(new.plan.Z) <= self.search.slots)):
             return False
         found = judge(new.plan, self.search.rules)
         if found is None or found.margin < self.floor:
@@ -48,28 +50,38 @@ class Tidier:
         return True
 
     def _drop_transfers(self) -> None:
-        """Take out each transfer without which the schedule replays as well."""
-        search, tried = self.search, set()
-        while True:
-            search.clock.check()
-            plan, runs = self.best.plan, self.best.schedule.operations
-            for op in sorted(runs, key=lambda op: op.volume):
-                if op.source in search.plant.storage_tanks and (op.pipe, op.slot) not in tried:
-                    rest = Schedule(other for other in runs if other is not op)
-                    report = replay(search.plant, rest, rules=search.rules)
-                    if report.ok and report.margin >= self.floor:
-                        break
-            else:
-                break
-            tried.add((op.pipe, op.slot))
-            Z = plan.used.astype(float)
+        """Take out the needless transfers, and close up the slots and the times."""
+        search, plan = self.search, self.best.plan
+        Z, V = plan.used.astype(float), plan.V
+        needless = self._needless()
+        for op in needless:
             Z[(op.slot or 0) - 1, search.net.index[op.pipe]] = 0
-            self._take(repair(search, Z, plan.V))
+        layouts = [(Z, V)]
         if self.free:
             slots = 0 if search.roomy else search.slots
-            Z, V = sequence(search.net, runs_of(plan), slots)
-            if not np.array_equal(Z, plan.Z) and self._take(repair(search, Z, V)):
-                self._drop_transfers()
+            layouts.insert(0, sequence(search.net, runs_of(replace(plan, Z=Z)), slots))
+        for Z, V in layouts:  # a rule may need the slots as they are
+            if self._take(repair(search, Z, V, reach=0)):
+                return
+            # A needless trickle may still have made up the last digits of a demand.
+            if needless and self._take(repair(search, Z, V)):
+                return self._drop_transfers()
+
+    def _needless(self) -> list[Operation]:
+        """List transfers without which the schedule replays as well."""
+        search, runs, dropped = self.search, list(self.best.schedule.operations), []
+        floor = replay(search.plant, self.best.schedule, rules=search.rules).margin - self.equal
+        while True:
+            count = len(runs)
+            for op in [op for op in reversed(runs) if op.source in search.plant.storage_tanks]:
+                search.clock.check()
+                rest = [other for other in runs if other is not op]
+                report = replay(search.plant, Schedule(rest), rules=search.rules)
+                if report.ok and report.margin >= floor:
+                    runs = rest
+                    dropped.append(op)
+            if len(runs) == count:
+                return dropped
 
     def _hasten_a_vessel(self) -> bool:
         """Try each vessel in each of its tanks, on arrival and at the end of each earlier run."""

@@ -40,12 +40,15 @@ class Job:
         self.searches = [search]
         self.clock = search.clock
         self.why: tuple[Cause, str] | None = None
+        self.tidied: Search | None = None
         self.finished = False  # the method ended of its own accord
 
     @property
     def chosen(self) -> Search:
         """The search to report. Where the slots were given, the others only led up to it."""
-        return most_useful(self.searches) if self.choose_slots else self.searches[0]
+        return self.tidied or (
+            most_useful(self.searches) if self.choose_slots else self.searches[0]
+        )
 
     @property
     def plant_bound(self) -> float:
@@ -64,11 +67,22 @@ class Job:
                 self._run_method(first)
                 self.finished = bool(self.clock.remaining)
         if self.method == "auto" and self.chosen.best:
-            Tidier(self.chosen).run()
+            self._tidy(self.chosen)
         elif not self.chosen.best and any(search.infeasible for search in self.searches):
             with self.clock.at_most(EXPLAINING):
                 for why in explain(self.searches, try_more_slots=not self.choose_slots):
                     self.why = why
+
+    def _tidy(self, search: Search) -> None:
+        """An earlier unloading may take more slots. It can have them if the bound still holds."""
+        if (
+            self.choose_slots
+            and search.formulation == "mos"
+            and self.plant_bound <= search.bound + 1e-6 * abs(search.bound)
+        ):
+            search = replace(search, roomy=True, bound=self.plant_bound)
+        self.tidied = search
+        Tidier(search).run()
 
     def _ruled_out(self, search: Search) -> bool:
         fewest, reason = fewest_slots(search.plant, search.formulation)

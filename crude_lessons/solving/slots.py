@@ -4,6 +4,7 @@ from dataclasses import replace
 from math import ceil
 
 from ..methods.auto import auto, one_pass, prove
+from ..methods.global_ import global_
 from ..methods.local_search import local_search
 from ..methods.search import OPTIMAL_GAP, Search
 from ..model.build import fits
@@ -11,9 +12,10 @@ from ..model.whole_plant import enough_slots
 from .arithmetic import fewest_slots
 
 PATIENCE = 1500  # nodes; a count that is only being tried gets fewer than one that was asked for
-PROOF = 800  # nodes for a proof that nobody asked for
-# In binaries: a MILP that is searched in seconds, and one on which a proof is worth a try.
-SMALL, MODEST = 140, 350
+# In binaries: a MILP that is searched in a moment, one that takes seconds, and one on which a
+# proof is still worth a try.
+TINY, SMALL, MODEST = 100, 140, 350
+PROOF = 200  # nodes for that try
 
 
 def is_small(search: Search) -> bool:
@@ -26,7 +28,7 @@ def open_search(searches: list[Search]) -> None:
     first, clock = searches[0], searches[0].clock
     searches.append(whole := replace(first, slots=enough_slots(first.plant), roomy=True))
     if not is_small(first):
-        with clock.at_most(clock.remaining / 2):
+        with clock.at_most(clock.remaining * 0.8):
             while not whole.best:
                 local_search(whole, rounds=1)
         if whole.best:
@@ -37,16 +39,20 @@ def open_search(searches: list[Search]) -> None:
     with clock.at_most(clock.remaining * 0.7):
         last = grow(searches, first)
     whole.best = last.best
-    modest = whole.slots * len(first.plant.connections) <= MODEST
-    if modest and not whole.optimal:
+    binaries = whole.slots * len(first.plant.connections)
+    # If the bound is not even met with fewer slots, no proof is to be had with more.
+    if not whole.optimal and binaries <= (MODEST if last.optimal or not last.best else TINY):
         with clock.at_most(clock.remaining / 3):
-            one_pass(whole, PROOF)
+            one_pass(whole, PATIENCE if binaries <= TINY else PROOF)
     if not whole.infeasible:
         with clock.at_most(clock.remaining / 2):
-            local_search(whole, rounds=2)
+            local_search(whole, rounds=3)
     if not (whole.best or whole.infeasible or last.infeasible):
         with clock.at_most(clock.remaining * 0.7):
             auto(last)
+    if last.infeasible and binaries <= TINY and not (whole.best or whole.infeasible):
+        with clock.at_most(clock.remaining / 10):
+            global_(whole)
 
 
 def search_in(searches: list[Search]) -> None:
@@ -58,6 +64,8 @@ def search_in(searches: list[Search]) -> None:
             with clock.at_most(clock.remaining / 3):
                 first = replace(search, slots=fewest_slots(search.plant, "mos")[0])
                 search.best = grow(searches, first, most=search.slots - 1).best
+            with clock.at_most(clock.remaining / 5):
+                local_search(search, rounds=1)
         else:
             with clock.at_most(clock.remaining * 0.9):
                 local_search(search, rounds=4)

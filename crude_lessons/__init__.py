@@ -12,6 +12,7 @@ from .model.build import MIXING_CUTS, SEARCH_CUTS, build_model
 from .model.whole_plant import enough_slots
 from .physics.checks import Violation
 from .physics.report import Report, replay
+from .solving.repairing import repair
 from .solving.request import last_result, solve, solve_milp
 from .solving.result import Cause, Result, Status
 from .solving.sweeps import last_sweep, sweep
@@ -41,6 +42,7 @@ __all__ = [
     "load_plant",
     "load_schedule",
     "practice_plant",
+    "repair",
     "replay",
     "solve",
     "solve_milp",

@@ -1,6 +1,6 @@
 """`solve`: check the request, run a method against the clock, and report what is true."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Sized
 
 import cvxpy as cp
 import numpy as np
@@ -59,7 +59,7 @@ def solve(
     clock = Clock(time_limit)
     if method not in METHODS:
         raise ValueError(f"Unknown method {method!r}. {suggest(method, METHODS)}")
-    if sequence is not None and slots is None:
+    if isinstance(sequence, Sized) and slots is None:
         slots = len(sequence)
     check_model(plant, 1 if slots is None else slots, formulation)
     search = Search(
@@ -72,7 +72,9 @@ def solve(
     )
     check_model(plant, search.slots, formulation)
     if sequence is not None:
-        search.sequence = _assignment(plant, sequence, search.slots)
+        search.sequence = assignment(plant, sequence)
+        if len(sequence) != search.slots:
+            raise ValueError(f"The sequence has {len(sequence)} slots, but slots={slots}.")
 
     job = Job(method, search, choose_slots=slots is None)
     try:
@@ -106,17 +108,19 @@ def solve_milp(
     return outcomes[0].plan
 
 
-def _assignment(plant: Plant, sequence: Sequence[Iterable[tuple[str, str]]], slots: int) -> Array:
+def assignment(plant: Plant, sequence: Sequence[Iterable[tuple[str, str]]]) -> Array:
     """Turn a sequence into the matrix Z."""
-    if len(sequence) != slots:
-        raise ValueError(f"The sequence has {len(sequence)} slots, but slots={slots}.")
-    Z = np.zeros((slots, len(plant.connections)))
+    example = f"A slot is a list of pipes, such as [{tuple(plant.connections[0])}]."
+    if not isinstance(sequence, Sized):
+        raise ValueError(f"A sequence is a list of slots, not {type(sequence).__name__}. {example}")
+    Z = np.zeros((len(sequence), len(plant.connections)))
     for i, pipes in enumerate(sequence):
-        for pipe in pipes:
-            if isinstance(pipe, str) or tuple(pipe) not in plant.connections:
+        for pipe in pipes if isinstance(pipes, Iterable) else [pipes]:
+            ends = tuple(pipe) if isinstance(pipe, Iterable) and not isinstance(pipe, str) else ()
+            if ends not in plant.connections:
                 raise ValueError(
                     f"Slot {i + 1} of the sequence holds {pipe!r}, which is not one of the plant's "
-                    f"pipes. A slot is a list of pipes, such as [{tuple(plant.connections[0])}]."
+                    f"pipes. {example}"
                 )
-            Z[i, plant.connections.index(Pipe(*pipe))] = 1
+            Z[i, plant.connections.index(Pipe(*ends))] = 1
     return Z

@@ -1,6 +1,6 @@
 """What a rule is: rows for the model and a check for the replay, under one name."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, ValuesView
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -69,9 +69,11 @@ def as_rules(rules: Rules) -> tuple[Rule, ...]:
         if not (isinstance(rule, Rule) or callable(rule)):
             raise TypeError(
                 "rules= takes rules such as rules.settling(0.5), or functions of the model that "
-                f"return constraints, not {type(rule).__name__}."
+                f"return constraints, not {type(rule).__name__}. A constraint goes inside a "
+                "function: lambda m: m.pipe('s1', 'c1').volume <= 200."
             )
-        if getattr(rule, "__module__", "").startswith("crude_lessons.rules"):
+        ours = str(getattr(rule, "__module__", "")).startswith("crude_lessons.rules")
+        if ours and "<locals>" not in rule.__qualname__:
             raise TypeError(f"Call rules.{rule.__name__}(...) with its figures to get a rule.")
     return tuple(
         rule if isinstance(rule, Rule) else Rule(getattr(rule, "__name__", "rule"), rule)
@@ -80,7 +82,7 @@ def as_rules(rules: Rules) -> tuple[Rule, ...]:
 
 
 def _flattened(items: object) -> Iterator[Any]:
-    if isinstance(items, list | tuple | set | Iterator):
+    if isinstance(items, list | tuple | set | ValuesView | Iterator):
         for item in items:
             yield from _flattened(item)
     else:

@@ -39,6 +39,8 @@ class Selector(Generic[T]):
     def at(self, where: Where) -> T:
         """Return the runs into and out of a unit, or those of a (source, target) pipe."""
         if isinstance(where, tuple | list):
+            if len(where) != 2:
+                raise ValueError(f"expected a unit or a (source, target) pipe, not {where!r}.")
             return self.pipe(*where)
         unit = known("unit", where, self._units)
         return self._select([pipe for pipe in self.plant.connections if unit in pipe])
@@ -51,5 +53,5 @@ class Selector(Generic[T]):
 def known(what: str, name: str, names: Sequence[str]) -> str:
     """Return a name as the plant spells it, or say that the plant has none like it."""
     if str(name) not in names:
-        raise ValueError(f"the plant has no {what} {name!r}. {suggest(name, names)}")
+        raise ValueError(f"the plant has no {what} {name!r}. {suggest(str(name), names)}")
     return str(name)

@@ -2,7 +2,7 @@
 
 from ..model.plan import Plan
 from .search import Search
-from .verdict import Candidate
+from .verdict import Candidate, judge, unchecked
 
 
 def solve_relaxation(search: Search, share: float) -> Plan | None:
@@ -16,4 +16,7 @@ def solve_relaxation(search: Search, share: float) -> Plan | None:
 def relaxation(search: Search) -> None:
     """Answer with the MILP's own plan."""
     if plan := solve_relaxation(search, share=1.0):
-        search.relaxed = Candidate(plan, plan.schedule(), plan.margin, plan.sequence())
+        remarks = unchecked(search.rules)
+        search.relaxed = Candidate(plan, plan.schedule(), plan.margin, plan.sequence(), remarks)
+        if search.rules:
+            judge(plan, search.rules)  # if it mixes truly, it can show up a rule

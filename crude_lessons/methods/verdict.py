@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import inf
 
 from ..data.equipment import Pipe
 from ..data.rule import Rule, RuleError
 from ..data.schedule import Schedule
 from ..model.plan import Plan
-from ..physics.report import replay
+from ..physics.report import Report, replay
+from .rule_trial import least_cost
 
 SHOWN = "The error's `schedule` shows it"
+BIG_M = "Is a big M missing? In a slot without the run, its start, end and volume are all 0."
 
 
 @dataclass(frozen=True)
@@ -25,41 +28,57 @@ class Candidate:
 
 def judge(plan: Plan, rules: Sequence[Rule]) -> Candidate | None:
     """Replay a plan that keeps the model's rows. Return None if it cannot be run."""
-    plant, schedule = plan.net.plant, plan.schedule()
-    report = replay(plant, schedule, rules=rules)
-    mixes_truly = bool(rules) and report.discrepancy < 1e-4
-    if not report.ok:
-        # With a wide tolerance, so that a solver's rounding is not blamed on the rule.
-        broken = replay(plant, schedule, rules=rules, tolerance=1e-3).violations if rules else ()
-        if broken and mixes_truly and replay(plant, schedule).ok:
-            raise RuleError(
-                f"The rows and the check of rule {broken[0].rule!r} disagree. The rows allow a "
-                f"schedule of which the check says: {broken[0]}\n{SHOWN}. Is a row missing or too "
-                "weak? If it is only off by rounding, have the check allow report.time_slack or "
-                f"report.volume_slack.\n{schedule!r}",
-                schedule,
-            )
-        return None
-    margin, remarks, charged = (
-        report.margin,
-        [],
-        dict.fromkeys((r.name for r in rules if r.check), 0.0),
-    )
-    for k, rule in enumerate(rules):
-        if rule.check:
-            charged[rule.name] += float(plan.others[f"cost {k}"])
+    schedule = plan.schedule()
+    report = replay(plan.net.plant, schedule, rules=rules)
+    if rules and report.discrepancy < 1e-5:  # or rows and check would not see the same crudes
+        if report.ok:
+            _compare_costs(plan, rules, report)
         else:
-            margin -= float(plan.others[f"cost {k}"])
-            remarks.append(f"The replay could not check rule {rule.name!r}: it has only rows.")
-    for name, in_rows in charged.items():
+            _compare_rows(plan, rules)
+    if not report.ok:
+        return None
+    unpriced = sum(float(plan.others[f"cost {k}"]) for k, r in enumerate(rules) if not r.check)
+    return Candidate(plan, schedule, report.margin - unpriced, plan.sequence(), unchecked(rules))
+
+
+def unchecked(rules: Sequence[Rule]) -> tuple[str, ...]:
+    """Return a remark on each rule that has no check."""
+    names = dict.fromkeys(rule.name for rule in rules if not rule.check)
+    return tuple(f"The replay could not check rule {name!r}: it has only rows." for name in names)
+
+
+def _compare_rows(plan: Plan, rules: Sequence[Rule]) -> None:
+    plant, schedule = plan.net.plant, plan.schedule()
+    # With a wider tolerance, so that a solver's rounding is not blamed on the rule.
+    broken = replay(plant, schedule, rules=rules, tolerance=1e-4).violations
+    if broken and replay(plant, schedule).ok:
+        raise RuleError(
+            f"The rows and the check of rule {broken[0].rule!r} disagree. The rows allow a "
+            f"schedule of which the check says: {broken[0]}\n{SHOWN}. Is a row missing or too "
+            "weak? A run that is `on` may move nothing, and is then not in the schedule. If it is "
+            "only off by rounding, have the check allow report.time_slack or "
+            f"report.volume_slack.\n{schedule!r}",
+            schedule,
+        )
+
+
+def _compare_costs(plan: Plan, rules: Sequence[Rule], report: Report) -> None:
+    for name in dict.fromkeys(rule.name for rule in rules if rule.check):
+        named = {k: rule for k, rule in enumerate(rules) if rule.check and rule.name == name}
+        in_rows = sum(float(plan.others[f"cost {k}"]) for k in named)
         in_check = report.costs.get(name, 0.0)
-        if mixes_truly and abs(in_check - in_rows) > 1e-3 * max(abs(in_check), plan.net.scale):
-            remark = (
+        slack = 1e-3 * max(abs(in_check), plan.net.scale)
+        if in_rows > in_check + slack:  # a plan may overpay, or pay for an empty run
+            least = least_cost(plan, list(named.values()))
+            in_rows = in_check if least in (None, inf) else max(least or 0.0, in_check)
+        if abs(in_rows - in_check) > slack:
+            fault = (
                 f"The rows and the check of rule {name!r} disagree on a schedule's cost: the rows "
                 f"charge {in_rows:.2f} k$, and the check {in_check:.2f} k$."
             )
-            if in_check > in_rows:
-                raise RuleError(f"{remark}\n{SHOWN}.\n{schedule!r}", schedule)
-            # Not an error yet: a plan that is not optimal may pay for an empty run, or overpay.
-            remarks.append(remark)
-    return Candidate(plan, schedule, margin, plan.sequence(), tuple(dict.fromkeys(remarks)))
+        elif in_check < -slack and all(rule.keeps_shortcuts for rule in named.values()):
+            fault = f"Rule {name!r} costs {in_check:.2f} k$, so it cannot have keeps_shortcuts."
+        else:
+            continue
+        schedule = plan.schedule()
+        raise RuleError(f"{fault}\n{SHOWN}.\n{schedule!r}", schedule)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from numbers import Integral
-from typing import SupportsIndex
+from typing import Self, SupportsIndex
 
 import cvxpy as cp
 
@@ -80,7 +80,7 @@ class Model(Variables):
         rules: Sequence[Rule] = (),
     ) -> None:
         super().__init__(net, slots)
-        self.formulation = formulation
+        self.formulation, self.rules = formulation, rules
         names = {name for name in cuts if SYMMETRY.get(name, formulation) == formulation}
         chosen = [cut for cut in (*_SEARCH, *_MIXING) if cut.__name__ in names]
         self.plain = not chosen
@@ -114,11 +114,18 @@ class _Appendable(Constraints):
 
     def extend(self, rows: Iterable[cp.Constraint]) -> None:
         rows = list(rows)
+        for row in rows:
+            if not isinstance(row, cp.Constraint):
+                raise TypeError(f"Expected a cvxpy constraint, not {type(row).__name__}.")
         self.families.setdefault("added", []).extend(rows)
         super().extend(rows)
 
     def append(self, row: cp.Constraint) -> None:
         self.extend([row])
+
+    def __iadd__(self, rows: Iterable[cp.Constraint]) -> Self:  # type: ignore[override,misc]
+        self.extend(rows)
+        return self
 
     def insert(self, _index: SupportsIndex, row: cp.Constraint) -> None:
         self.extend([row])

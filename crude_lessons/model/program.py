@@ -92,6 +92,10 @@ def compile_model(model: Model, extra: Iterable[cp.Constraint] = ()) -> Program:
     np.minimum.at(high, bounds.indices, ends[1])
     high = np.where((high < low) & (high > low - 1e-9), low, high)  # crossed by rounding alone
     rows = {"A": A[~single], "row_low": row_low[~single], "row_high": row_high[~single]}
+    if model.rules:  # a row in tiny units, such as a trace metal's, would pass within tolerance
+        size = abs(rows["A"]).max(axis=1).toarray().ravel()
+        lift = sparse.diags_array(1 / np.where(size > 0, size.clip(max=1), 1), format="csr")
+        rows = {name: lift @ part for name, part in rows.items()}
     return replace(program, **rows, low=low, high=high, plain=model.plain)
 
 

@@ -1,10 +1,13 @@
 """Turn a rule into a constraint family, and refuse what a MILP solver cannot take."""
 
 from collections.abc import Sequence
+from numbers import Real
 from typing import Any
 
 import cvxpy as cp
 import numpy as np
+from cvxpy.constraints import Equality, Inequality
+from scipy import sparse
 
 from ..data.rule import Cost, Rule, RuleError
 from .constraints import Constraints
@@ -33,7 +36,7 @@ def _rows(m: Variables, rule: Rule, cost: cp.Variable) -> Constraints:
     rows, charged = [], cp.Constant(0)
     for item in rule.ask("rows", m.named):
         if isinstance(item, Cost):
-            charged = charged + cp.sum(cp.Constant(0) + item.amount)
+            charged = charged + _amount(item, rule)
         elif isinstance(item, cp.Constraint):
             rows += [item] * (item.size > 0)
         elif isinstance(item, bool | np.bool_):  # a comparison with no variable in it
@@ -47,11 +50,31 @@ def _rows(m: Variables, rule: Rule, cost: cp.Variable) -> Constraints:
     own = {id(x) for x in (*m.unknowns, cost)}
     for number, row in enumerate(rows, 1):
         which = f"{'The cost' if row is rows[-1] else f'Row {number}'} of rule {rule.name!r}"
-        if not (row.is_dcp() and all(side.is_pwl() for side in row.args)):
+        comparison = isinstance(row, Equality | Inequality)
+        if not (comparison and row.is_dcp() and all(side.is_pwl() for side in row.args)):
             raise RuleError(
                 f"{which} is not linear. Do not multiply or divide two variables: write a ratio "
                 "as a <= limit * b, and an 'if' with a big M."
             )
         if any(isinstance(x, Unknown) and id(x) not in own for x in row.variables()):
             raise RuleError(f"{which} uses another model. Use the one that the function is given.")
+        if not all(_finite(x.value) for x in (*row.constants(), *row.parameters())):
+            raise RuleError(f"{which} holds inf or nan. For no limit, leave the row out.")
     return rows
+
+
+def _amount(cost: Cost, rule: Rule) -> Any:
+    """Return a cost as one expression; a vector or a list is added up."""
+    parts = cost.amount if isinstance(cost.amount, list | tuple) else [cost.amount]
+    for part in parts:
+        if not isinstance(part, cp.Expression | Real | np.ndarray):
+            raise RuleError(
+                f"A Cost in the rows of rule {rule.name!r} must hold an expression or a number, "
+                f"not {type(part).__name__}."
+            )
+    return sum(cp.sum(cp.Constant(0) + part) for part in parts)
+
+
+def _finite(value: Any) -> bool:
+    values = value.data if sparse.issparse(value) else value
+    return values is not None and bool(np.isfinite(values).all())

@@ -57,6 +57,12 @@ class Runs:
     def __iter__(self) -> Iterator["Runs"]:
         return (Runs(self._source, [pipe]) for pipe in self.pipes)
 
+    def __getattr__(self, name: str) -> Any:
+        raise AttributeError(
+            f"runs have no {name!r}. They have on, start, end, duration, volume, crude(name) and "
+            "carried(property)."
+        )
+
     @property
     def on(self) -> Any:
         """Z: how many of the pipes run in each slot."""

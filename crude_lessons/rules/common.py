@@ -6,6 +6,7 @@ from numbers import Real
 from typing import Any
 
 from ..data.schedule import Operation
+from ..data.selection import Where
 from ..physics.checks import Violation
 
 Items = Iterator[Any]  # constraints and costs, or breaches and costs
@@ -17,6 +18,11 @@ def breach(run: Operation, amount: float, what: str) -> Violation:
     return Violation("", str(run.pipe), run.start, amount, message)
 
 
+def spelt(where: Where) -> str:
+    """Return a unit or a pipe in words, for a rule's name."""
+    return " to ".join(map(str, where)) if isinstance(where, tuple | list) else str(where)
+
+
 def amounts(**figures: float) -> None:
     """Refuse anything but finite numbers from 0 up."""
     for name, value in figures.items():
@@ -26,6 +32,6 @@ def amounts(**figures: float) -> None:
 
 def band(low: float, high: float) -> None:
     """Refuse a range that is reversed, or not of numbers."""
-    numbers = all(isinstance(x, Real) for x in (low, high))
+    numbers = all(isinstance(x, Real) and not isinstance(x, bool) for x in (low, high))
     if not (numbers and low <= high and low < inf and high > -inf):
         raise ValueError(f"Expected two numbers, the lower one first, not {low!r} and {high!r}.")

@@ -1,23 +1,23 @@
 """Limits of one pipe or one CDU. They hold on top of the plant's, so they can only narrow those."""
 
-from dataclasses import replace
 from math import inf
 
 from ..data.rule import Rule
-from ..data.selection import Where
+from ..data.selection import Where, known
 from ..data.topology import typical_properties
 from ..model.view import View
 from ..physics.report import Report
-from .common import Items, band, breach
+from .common import Items, amounts, band, breach, spelt
 
 
 def flow_rates(where: Where, low: float = 0, high: float = inf) -> Rule:
     """A (source, target) pipe, or each pipe at a unit, runs at `low` to `high` Mbbl/day."""
+    amounts(low=low)
     band(low, high)
 
     def rows(m: View) -> Items:
         for run in m.at(where):
-            yield run.volume >= max(low, 0) * run.duration
+            yield run.volume >= low * run.duration
             if high < inf:
                 yield run.volume <= high * run.duration
 
@@ -29,13 +29,22 @@ def flow_rates(where: Where, low: float = 0, high: float = inf) -> Rule:
                 what = f"moves {run.volume:.6g} Mbbl, which is not {low:g} to {high:g} Mbbl/day"
                 yield breach(run, off, what)
 
-    name = " to ".join(where) if isinstance(where, tuple | list) else where
-    return Rule(f"flow rates of {name}", rows, check, keeps_shortcuts=True)
+    return Rule(f"flow rates of {spelt(where)}", rows, check, keeps_shortcuts=True)
 
 
 def throughput(cdu: str, low: float = 0, high: float = inf) -> Rule:
     """A CDU takes `low` to `high` Mbbl/day, whichever tank feeds it."""
-    return replace(flow_rates(cdu, low, high), name=f"throughput of {cdu}")
+    rates = flow_rates(cdu, low, high)
+
+    def rows(m: View) -> Items:
+        known("CDU", cdu, m.plant.cdus)
+        yield from rates.ask("rows", m)
+
+    def check(report: Report) -> Items:
+        known("CDU", cdu, report.plant.cdus)
+        yield from rates.ask("check", report)
+
+    return Rule(f"throughput of {cdu}", rows, check, keeps_shortcuts=True)
 
 
 def cdu_spec(cdu: str, quality: str, low: float = -inf, high: float = inf) -> Rule:
@@ -43,14 +52,15 @@ def cdu_spec(cdu: str, quality: str, low: float = -inf, high: float = inf) -> Ru
     band(low, high)
 
     def rows(m: View) -> Items:
-        feed = m.into(cdu)
+        feed = m.into(known("CDU", cdu, m.plant.cdus))
+        carried = feed.carried(quality)
         if low > -inf:
-            yield feed.carried(quality) >= low * feed.volume
+            yield carried >= low * feed.volume
         if high < inf:
-            yield feed.carried(quality) <= high * feed.volume
+            yield carried <= high * feed.volume
 
     def check(report: Report) -> Items:
-        for feed in report.into(cdu):
+        for feed in report.into(known("CDU", cdu, report.plant.cdus)):
             value = report.quality(feed, quality)
             slack = report.tolerance * typical_properties(report.plant)[quality]
             if (

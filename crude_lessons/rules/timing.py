@@ -8,7 +8,7 @@ from ..data.rule import Rule
 from ..data.selection import Where
 from ..model.view import View
 from ..physics.report import Report
-from .common import Items, amounts, band, breach
+from .common import Items, amounts, band, breach, spelt
 
 
 def settling(days: float) -> Rule:
@@ -17,11 +17,12 @@ def settling(days: float) -> Rule:
 
     def rows(m: View) -> Items:
         i, j = m.pairs
+        rest = min(days, m.horizon)  # any longer says the same, with a worse big M
         for tank in m.plant.storage_tanks:
             fill = m.into(tank)
-            settled = fill.end + days * fill.on
+            settled = fill.end + rest * fill.on
             for draw in m.out_of(tank):
-                yield settled[i] <= draw.start[j] + (m.horizon + days) * (1 - draw.on[j])
+                yield settled[i] <= draw.start[j] + (m.horizon + rest) * (1 - draw.on[j])
 
     def check(report: Report) -> Items:
         for tank in report.plant.storage_tanks:
@@ -37,14 +38,14 @@ def settling(days: float) -> Rule:
 
 def maintenance(where: Where, start: float, end: float) -> Rule:
     """Nothing flows into or out of a tank, or through a (source, target) pipe, between two days."""
-    amounts(start=start, end=end)
+    amounts(start=start)
     band(start, end)
-    name = f"maintenance of {' to '.join(where) if isinstance(where, tuple | list) else where}"
+    name = f"maintenance of {spelt(where)}"
 
     def rows(m: View) -> Items:
         for run in m.at(where):
             after = cp.Variable(m.slots, boolean=True)  # is the run after the window, or before?
-            yield run.start >= end * after
+            yield run.start >= min(end, m.horizon) * after
             yield run.end <= start + m.horizon * after
 
     def check(report: Report) -> Items:

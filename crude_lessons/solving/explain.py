@@ -5,13 +5,16 @@ from dataclasses import replace
 from math import inf
 from typing import Any
 
-from ..data.rule import RuleError
+from ..data.rule import Rule, RuleError
+from ..methods.audit import audit
 from ..methods.auto import one_pass
 from ..methods.local_search import local_search
+from ..methods.rule_trial import least_cost
 from ..methods.search import Search
 from ..methods.timetable import runs_of, sequence
-from ..methods.verdict import SHOWN
+from ..methods.verdict import BIG_M, SHOWN
 from ..model.build import SEARCH_CUTS, cut_names, fits
+from ..model.plan import Plan
 from ..model.whole_plant import enough_slots
 from ..physics.report import replay
 from .elastic import ways_out
@@ -37,6 +40,7 @@ def explain(searches: list[Search], try_more_slots: bool) -> Explanations:
     if try_more_slots and not fixed:
         roomier = _try(search, slots=enough_slots(search.plant), roomy=True)
         if roomier.best:
+            audit(roomier)
             yield from _blame_slots(search, roomier)
             return
         if roomier.infeasible and roomier.for_plant:
@@ -60,7 +64,7 @@ def _try(search: Search, **changes: Any) -> Search:
         ):
             local_search(trial, rounds=1, patience=0 if is_small(trial) else 1)
         if not trial.best and fits(trial.plant, trial.slots, trial.formulation):
-            one_pass(trial, patience=0)
+            one_pass(trial, patience=1)
     return trial
 
 
@@ -75,6 +79,9 @@ def _blame_slots(search: Search, roomier: Search) -> Explanations:
     if search.formulation == "sos" and len(runs) < slots:
         why = "each must hold an operation, and no transfer can fill a spare one"
         yield Cause.SLOTS, f"Not with this many slots: {why}. A schedule exists with {len(runs)}."
+    elif search.rules and roomier.slots_used <= slots and search.formulation == "mos":
+        message = f"The rules allow no schedule in {slots} slots, but do in {roomier.slots_used}."
+        yield Cause.SLOTS, f"{message} {BIG_M}"
     elif search.formulation == "sos":
         yield too_few(len(runs))
     else:
@@ -94,17 +101,35 @@ def _blame_added_rules(search: Search, free: Search, proved: str) -> Explanation
         others = tuple(other for other in rules if other is not rule)
         if (found := _try(search, rules=others).best if others else free.best) is None:
             continue
-        padded = len(found.schedule.operations) < found.plan.used.sum()
-        if rule.check and not padded and replay(search.plant, found.schedule, rules=rules).ok:
+        # Sound rows may still refuse the empty runs that fill a slot or make up the feeds' count.
+        accepted = rule.check and replay(search.plant, found.schedule, rules=rules).ok
+        if accepted and least_cost(found.plan, [rule]) == inf:
             raise RuleError(
                 f"The rows and the check of rule {rule.name!r} disagree. The rows allow no "
-                f"schedule in {search.slots} slots, but the check accepts this one.\n{SHOWN}. Is a "
-                "row too strict? In a slot without the run, its start, end and volume are all 0.\n"
-                f"{found.schedule!r}",
+                f"schedule in {search.slots} slots, but the check accepts this one.\n{SHOWN}. "
+                f"{BIG_M}\n{found.schedule!r}",
                 found.schedule,
             )
         blamed.append(repr(rule.name))
-        yield Cause.RULES, f"{proved} There is one without the rule {', or without '.join(blamed)}."
+        message = f"{proved} There is one without the rule {', or without '.join(blamed)}."
+        if accepted:
+            message += " Its rows refuse a run that moves nothing, which is needed here to fill a "
+            message += "slot or to reach the least number of distillation runs."
+        elif rule.check and _only_rows_refuse_idleness(rule, found.plan):
+            message += f" The rows and the check of {rule.name!r} may disagree: only the rows "
+            message += f"object when nothing runs at all. {BIG_M}"
+        yield Cause.RULES, message
+
+
+def _only_rows_refuse_idleness(rule: Rule, plan: Plan) -> bool:
+    """A hint, not a proof: sound rows may count on a run that the plant demands anyway."""
+    nothing: dict[str, Any] = {x: 0 * getattr(plan, x) for x in ("Z", "V", "Vc")}
+    idle = replace(plan, **nothing)
+    try:
+        broken = replay(plan.net.plant, idle.schedule(), rules=rule).violations
+    except RuleError:  # a check need not expect an empty schedule
+        return False
+    return all(v.rule != rule.name for v in broken) and least_cost(idle, [rule]) == inf
 
 
 def _blame_plant_or_mixing(search: Search, proved: str) -> Explanations:

@@ -1,13 +1,16 @@
 """Figures from the paper's supporting information, for comparison. No solving code reads them.
 
 Margins are converted from the printed $100,000 to k$, and volumes from 10 Mbbl to Mbbl.
+Only `our_benchmark` is not the paper's.
 """
+
+from pathlib import Path
 
 import pandas as pd
 
 from .data.schedule import Operation, Schedule
 
-__all__ = ["results", "table_s1", "table_s2", "table_s8"]
+__all__ = ["our_benchmark", "results", "table_s1", "table_s2", "table_s8"]
 
 
 def results() -> pd.DataFrame:
@@ -59,7 +62,7 @@ def table_s8() -> pd.DataFrame:
 def table_s2() -> Schedule:
     """Return Example 3's operations with their volumes as printed, misprint included.
 
-    The table has no times. These are ours, and keep its order on lee1's tanks and pipes.
+    The table has no times. These are ours, and keep its order on example3's tanks and pipes.
     """
     rows = [
         ("c1", "d1", 0, 1, 500),
@@ -75,3 +78,8 @@ def table_s2() -> Schedule:
         ("c1", "d1", 5, 8, 500),
     ]
     return Schedule(Operation(*row, slot=slot) for slot, row in enumerate(rows, start=1))
+
+
+def our_benchmark() -> pd.DataFrame:
+    """Return our own figures, not the paper's: the saved benchmark, a row per plant and run."""
+    return pd.read_csv(Path(__file__).parent / "measured" / "benchmark.csv")

@@ -1,10 +1,16 @@
 """Checks for lesson 6: making it fast."""
 
+from functools import partial
 from typing import Any
 
 import cvxpy as cp
+import numpy as np
+from numpy.random import Generator
 
-from .marking import Exercise, Wrong, allows, call, multiple_choice, number
+from ..data.plant_file import load_plant
+from ..model.network import Network
+from ..model.variables import Variables
+from .marking import Exercise, Trial, Wrong, call, follows_rule, multiple_choice, near, number
 
 
 def _pieces(answer: Any) -> str:
@@ -20,27 +26,57 @@ def _pieces(answer: Any) -> str:
 
 
 def _keeps_composition(function: Any) -> str:
-    held, volume = 400, 300
     for f in (0.25, 0.6):
         Vc, V, same, other = (cp.Variable(name=name) for name in ("Vc", "V", "same", "other"))
-        constraints = call(function, Vc, V, f, same, other)
-        for a, b in ((0, 0), (100, 0), (0, 100), (80, 40)):
-            level = held + a + b
-            situation = f"With f = {f}, after receiving {a} of crude c and {b} of others,"
-            for drawn in (volume, level):
-                true = drawn * (f * held + a) / level
-                if not allows(constraints, {Vc: true, V: drawn, same: a, other: b}):
-                    raise Wrong(
-                        f"{situation} a tank that held {held} really gives Vc = {true:.1f} in V = "
-                        f"{drawn}. You cut that off."
-                    )
-            for stray in ((1 - f) * a + 1, -f * b - 1):
-                if allows(constraints, {Vc: f * volume + stray, V: volume, same: a, other: b}):
-                    raise Wrong(
-                        f"{situation} no tank can give Vc = {f * volume + stray:.1f} in V = "
-                        f"{volume}, but you allow it."
-                    )
+        follows_rule(call(function, Vc, V, f, same, other), partial(_draw, f, Vc, V, same, other))
     return "With no inflow it forces Vc = f V, and it gives way only as far as the inflows explain."
+
+
+def _draw(
+    f: float, Vc: cp.Variable, V: cp.Variable, same: cp.Variable, other: cp.Variable, rng: Generator
+) -> Trial:
+    a, b = (int(rng.choice([0, rng.integers(1, 400)])) for _ in range(2))
+    volume = a + b + int(rng.integers(1, 600))
+    low, high = -f * b, (1 - f) * a
+    drawn = float(np.clip(f * volume + near(rng, rng.choice([low, high]), 50), 0, volume))
+    allowed = low - 1e-9 <= drawn - f * volume <= high + 1e-9
+    verdict = (
+        "can explain it, but you cut that off" if allowed else "cannot explain it, but you allow it"
+    )
+    return Trial(
+        {Vc: drawn, V: volume, same: a, other: b},
+        allowed,
+        f"Vc = {drawn:.2f} in V = {volume}, a stray of {drawn - f * volume:.2f} with f = {f}. "
+        f"Inflows of {a} of crude c and {b} of others {verdict}",
+    )
+
+
+def _initial_share(function: Any) -> str:
+    m = Variables(Network(load_plant("stubborn")), 4)
+    for tank, crude, share in (("c2", "D", 0.5), ("c1", "C", 0.3)):
+        rows = call(function, m.named, tank, crude, share)
+        follows_rule(rows, partial(_feeds, m, tank, crude, share))
+    return "The plan can no longer leave all of that crude at the bottom of the tank."
+
+
+def _feeds(m: Variables, tank: str, crude: str, share: float, rng: Generator) -> Trial:
+    net = m.net
+    volumes = rng.integers(1, 9, m.slots) * 100.0 * (rng.random(m.slots) < 0.7)
+    drawn = np.zeros(m.slots)
+    for i in range(m.slots):
+        owed = max(share * volumes[i] - drawn.sum(), 0)
+        drawn[i] = np.clip(near(rng, owed, 100), 0, volumes[i])
+    Vc = rng.uniform(0, 20, (m.slots, len(net.streams)))  # the other pipes must not matter
+    for s, (pipe, name) in enumerate(net.streams):
+        if pipe.source == tank:
+            Vc[:, s] = {crude: drawn, "A": volumes - drawn}.get(name, 0 * drawn) / net.unit
+    V = Vc @ net.stream_pipe
+    return Trial(
+        {m.Vc: Vc, m.V: V, m.Z: V > 0},
+        bool(np.all(drawn.cumsum() >= share * volumes - 1e-9)),
+        f"{tank} to give {volumes.tolist()} Mbbl, slot by slot, of which "
+        f"{drawn.round(2).tolist()} are {crude}, with a share of {share}",
+    )
 
 
 EXERCISES = (
@@ -67,6 +103,13 @@ EXERCISES = (
             "Bound the stray, Vc - f V. For the contents that were there at first, it is 0.",
             "Each barrel of crude c received adds 1 - f to the tank's stray, and each other "
             "takes f.",
+        ),
+    ),
+    Exercise(
+        _initial_share,
+        (
+            "m.out_of(tank).crude(crude) and m.out_of(tank).volume have an entry per slot.",
+            "cp.cumsum(x) has, in each slot, the sum of x up to and including that slot.",
         ),
     ),
 )

@@ -1,14 +1,30 @@
 """Checks for lesson 7: reproducing the paper."""
 
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
+from numpy.random import Generator
+
+from ..data.equipment import Pipe
 from ..data.plant_file import load_plant
 from ..data.schedule import Schedule
+from ..model.network import Network
+from ..model.variables import Variables
 from ..paper import table_s2
 from ..physics.report import replay
-from .marking import Exercise, Wrong, behaves_like, multiple_choice, number
+from .marking import (
+    Exercise,
+    Trial,
+    Wrong,
+    behaves_like,
+    call,
+    follows_rule,
+    multiple_choice,
+    number,
+)
 
 
 def _misprint(answer: Any) -> str:
@@ -19,12 +35,18 @@ def _misprint(answer: Any) -> str:
         raise Wrong(
             f"Give a slot from 1 to {len(operations)}, and a volume that a tank could hold."
         )
+    plant = load_plant("example3")
+    right = plant.tanks["s1"].initial["A"] - operations[2].volume
+    if slot == 2 and abs(volume - right) <= 0.5:  # as good as the nearest whole Mbbl
+        volume = right
     mended = Schedule(replace(op, volume=volume) if op.slot == slot else op for op in operations)
-    plant = load_plant("lee1").replace(charging_tanks={"c1": {"spec": None}, "c2": {"spec": None}})
     report = replay(plant, mended, tolerance=1e-4)
     if not report.ok:
         raise Wrong(f"With that change: {report.violations[0]}")
-    return f"The volumes now balance and earn {report.margin:.1f} k$, as Table S1 says."
+    return (
+        f"With {volume:.2f} Mbbl the schedule keeps every rule, and earns {report.margin:.0f} k$, "
+        "as Table S1 says."
+    )
 
 
 def _first_rise(objectives: list[float]) -> int | None:
@@ -41,6 +63,39 @@ def _audit(function: Any) -> str:
         "a single iteration": ([10117.5],),
     }
     return behaves_like(function, _first_rise, cases)
+
+
+def _follow_table(function: Any) -> str:
+    m = Variables(Network(load_plant("example3")), 4)
+    operations = table_s2().operations
+    for part, doubted in ((operations[:4], 3), (operations[4:8], 1), (operations[7:], 4)):
+        rows = [(op.source, op.target, op.volume) for op in part]
+        constraints = call(function, m.named, list(rows), doubted)
+        follows_rule(constraints, partial(_reading, m, rows, doubted), count=100)
+    return "The table fixes the sequence and the trusted volumes. The model finds the rest."
+
+
+def _reading(
+    m: Variables, rows: list[tuple[str, str, float]], doubted: int, rng: Generator
+) -> Trial:
+    net, i = m.net, int(rng.integers(m.slots))
+    pipes = [net.pipes.index(Pipe(source, target)) for source, target, _ in rows]
+    volumes = [volume for *_, volume in rows]
+    if rng.random() < 0.3:
+        pipes[i] = (pipes[i] + int(rng.integers(1, len(net.pipes)))) % len(net.pipes)
+        allowed, change = False, f"holds {net.pipes[pipes[i]]} in place of the table's pipe"
+    else:
+        off = float(rng.choice([-1, 1]) * rng.choice([0, 0.005, 0.0095, 0.012, 1, 100]))
+        volumes[i] += off
+        allowed = abs(off) <= 0.01 or i + 1 == doubted
+        change = f"has the table's pipe, and its volume is {off:+g} Mbbl from the table's"
+    Z = np.eye(len(net.pipes))[pipes]
+    S, D = Z * rng.uniform(0, 4, (2, m.slots, 1))
+    return Trial(
+        {m.Z: Z, m.V: Z * np.c_[volumes] / net.unit, m.S: S, m.D: D},
+        allowed,
+        f"a plan in which slot {i + 1} {change}, when slot {doubted} is doubted",
+    )
 
 
 EXERCISES = (
@@ -62,4 +117,12 @@ EXERCISES = (
         ),
     ),
     Exercise(_audit, ("Compare each objective with the one before. Iterations count from 1.",)),
+    Exercise(
+        _follow_table,
+        (
+            "Row i, counting from 0, is slot i + 1. Its run is m.pipe(source, target).",
+            "Every row needs run.on[i] == 1. All but the doubted one also need an upper and a "
+            "lower limit on run.volume[i].",
+        ),
+    ),
 )

@@ -8,14 +8,25 @@ import cvxpy as cp
 import numpy as np
 from numpy.random import Generator
 
-from .marking import Exercise, Trial, behaves_like, call, follows_rule, multiple_choice, near
+from .marking import (
+    Exercise,
+    Trial,
+    Wrong,
+    allows,
+    behaves_like,
+    call,
+    follows_rule,
+    linear,
+    multiple_choice,
+    near,
+)
 
 
 def _rows(function: Any) -> str:
     cases = {
-        "the smallest model with a row": (2, 1),
+        "that is 2 slots and 1 conflict": (2, 1),
         "a model with one slot": (1, 5),
-        "a small model": (4, 3),
+        "that is 4 slots and 3 conflicts": (4, 3),
         "a model as large as the paper's": (21, 33),
     }
     remark = behaves_like(function, lambda slots, conflicts: comb(slots, 2) * conflicts, cases)
@@ -26,7 +37,7 @@ def _maintenance(function: Any) -> str:
     for shape, v, day in (((3, 4), 2, 3.0), ((5, 3), 0, 5.5)):
         S, Z = cp.Variable(shape, name="S"), cp.Variable(shape, name="Z")
         follows_rule(call(function, S, Z, v, day), partial(_starts, S, Z, v, day))
-    return "It binds only in the slots where the operation is assigned, just as (8) does."
+    return "It binds only in the slots where the operation is assigned, as a vessel's arrival does."
 
 
 def _starts(S: cp.Variable, Z: cp.Variable, v: int, day: float, rng: Generator) -> Trial:
@@ -37,20 +48,40 @@ def _starts(S: cp.Variable, Z: cp.Variable, v: int, day: float, rng: Generator) 
     days = np.array([near(rng, day, day) for _ in chosen])
     days[chosen == v] = np.sort(days[chosen == v])  # a pipe's own runs follow their slots
     assigned = np.eye(pipes)[chosen]
-    runs = ", ".join(f"operation {w} on day {t:g}" for w, t in zip(chosen, days, strict=True))
+    runs = "; ".join(
+        f"slot {i + 1} has column {w} from day {days[i]:g}" for i, w in enumerate(chosen)
+    )
+    allowed = all(days[chosen == v] >= day)
+    advice = (
+        "Other columns may start at any time, and S is 0 wherever Z is 0"
+        if allowed
+        else f"Each run of column {v} must wait, whichever slot it is in"
+    )
     return Trial(
         {S: assigned * days[:, None], Z: assigned},
-        all(days[chosen == v] >= day),
-        f"these starts, slot by slot, with operation {v} closed until day {day:g}: {runs}. "
-        "Remember that S is 0 wherever Z is 0",
+        allowed,
+        f"this, with column {v} closed until day {day:g}: {runs}. {advice}",
     )
 
 
 def _inspection(function: Any) -> str:
     for first, last, horizon in ((3.0, 4.0, 8.0), (2.0, 3.5, 300.0), (24.0, 28.0, 30.0)):
         start, end = cp.Variable(name="start"), cp.Variable(name="end")
-        constraints = call(function, start, end, first, last, horizon)
-        follows_rule(constraints, partial(_run, start, end, first, last, horizon), count=60)
+        rows = linear(call(function, start, end, first, last, horizon))
+        try:
+            follows_rule(rows, partial(_run, start, end, first, last, horizon), count=60)
+        except Wrong as wrong:
+            advice = 'To say "or", use a cp.Variable(boolean=True).'
+            if any(x.attributes["boolean"] for row in rows for x in row.variables()):
+                advice = "Try your binary at 0 and at 1: each must switch one constraint fully off."
+            raise Wrong(f"{wrong} {advice}") from None
+    early, late = cp.Variable(2, name="early"), cp.Variable(2, name="late")
+    both = [row for x in (early, late) for row in linear(call(function, x[0], x[1], 3.0, 4.0, 8.0))]
+    if not allows(both, {early: [0, 1], late: [5, 6]}):
+        raise Wrong(
+            "It works for one run, but one run cannot go before the inspection and another after "
+            "it. Do they share a binary, such as the lesson's y? Make a new one in the function."
+        )
     return "Each run needs a binary of its own, as each chooses its own side."
 
 
@@ -91,7 +122,7 @@ EXERCISES = (
         _maintenance,
         (
             "S[:, v] >= day is too strong: S is 0 in each slot that the operation is not in.",
-            "Constraint (8) solves the same problem for a vessel's arrival.",
+            "Constraint (8, 9), under Vessels, solves the same problem for an arrival.",
         ),
     ),
     Exercise(

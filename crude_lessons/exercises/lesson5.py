@@ -25,12 +25,16 @@ from .marking import (
 def _free_binaries(answer: Any) -> str:
     slots, pipes, wrong_slot = 21, 14, 9
     free = number(answer) / pipes
+    if not free.is_integer() or not 0 <= free <= slots:
+        raise Wrong(f"Count binaries: each free slot has one for each of the {pipes} operations.")
+    if free == wrong_slot - 1:
+        raise Wrong("That is how many are frozen. How many are left free?")
     if free != slots - wrong_slot + 1:
         raise Wrong(
             f"With {pipes} binaries to a slot, that is {free:g} free slots, so {slots - free:g} "
             f"frozen ones. Which slots come before slot {wrong_slot}?"
         )
-    return "The offending slot stays free: its draw has yet to be put right."
+    return "The wrong draw's slot stays free, as that draw has yet to be put right."
 
 
 def _t_star(draws: list[tuple[int, float, float, float]]) -> float | None:
@@ -91,7 +95,9 @@ def _replanned(m: Variables, was: Plan, tank: str, slot: int, rng: Generator) ->
     elif kind == "pipe":
         Vc[i], change = 5.0 * (net.pipe_of == net.pipes.index(("v2", "s2"))), "gives way to v2 → s2"
     elif kind == "order":
-        Vc[[i, i - 1]], change = Vc[[i - 1, i]], f"changes places with slot {i or m.slots}"
+        Vc[[i, i - 1]] = Vc[[i - 1, i]]
+        other = net.pipes[int(was.Z[i - 1].argmax())]
+        change = f"changes places with that of {other} in slot {i or m.slots}"
     else:
         Vc[i, streams[0]] += step
         if kind == "blend" and len(streams) > 1:
@@ -110,14 +116,14 @@ EXERCISES = (
     multiple_choice(
         "a",
         {
-            "a": "Each MILP is the last with more constraints, so its optimum cannot be higher.",
+            "a": "Each MILP only adds constraints to the one before, so it cannot earn more.",
             "b": "Ties can keep it level: another plan may claim just as much.",
             "c": "Fewer variables make a MILP faster to solve, but give it no new solutions.",
             "d": "Freezing may have shut out the best schedule. Only the first MILP gives a bound.",
         },
         "Is each solution of the later MILP also a solution of the earlier one?",
     ),
-    Exercise(_free_binaries, ("Only the slots before the offending one are frozen.",)),
+    Exercise(_free_binaries, ("Only the slots before the wrong draw's slot are frozen.",)),
     Exercise(
         _find_t_star,
         (
@@ -129,7 +135,7 @@ EXERCISES = (
         _freeze_tank,
         (
             'm.into(tank).crude("A") has an entry per slot, and so has was.into(tank).crude("A").',
-            "The slots before `slot` are the entries [: slot - 1]. Equate those of m and was.",
+            "Slot 1 is entry [0], so the slots before `slot` are [: slot - 1]. Equate m and was.",
             "Do that for each crude in m.plant.crudes, for into(tank) and for out_of(tank).",
         ),
     ),

@@ -50,6 +50,7 @@ class Search:
     rules: tuple[Rule, ...] = ()
     sequence: Array | None = None  # a Z to keep
     roomy: bool = False  # a schedule may have any number of slots
+    least_slots: int | None = None  # if set, empty slots after this many are not reported
     best: Candidate | None = None  # it has passed the replay
     relaxed: Candidate | None = None  # the relaxation method's answer
     bound: float = inf
@@ -89,7 +90,10 @@ class Search:
 
     @property
     def slots_used(self) -> int:
-        return len(self.best.sequence) if self.roomy and self.best else self.slots
+        if not self.best or (self.least_slots is None and not self.roomy):
+            return self.slots
+        last = max(i for i, pipes in enumerate(self.best.sequence, 1) if pipes)
+        return max(last, self.least_slots or 0)
 
     @property
     def keeps_shortcuts(self) -> bool:

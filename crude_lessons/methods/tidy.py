@@ -84,13 +84,13 @@ class Tidier:
                 return dropped
 
     def _hasten_a_vessel(self) -> bool:
-        """Try each vessel in each of its tanks, on arrival and at the end of each earlier run."""
+        """Try each vessel in each of its tanks, on arrival, after each earlier run, and as it is."""
         search, plan, random = self.search, self.best.plan, Random(0)
         runs, moment = runs_of(plan), 1e-4 * plan.net.horizon
         for run in (run for run in runs if run.source in search.plant.vessels):
             arrival = search.plant.vessels[run.source].arrival
             days = {round(r.end, 6) for r in runs if arrival < r.end < run.start + moment}
-            for day in [arrival, *sorted(days)] if run.start > arrival + moment else []:
+            for day in [arrival, *sorted(days), run.start] if run.start > arrival + moment else []:
                 for _, tank in search.net.pipes_out_of[run.source]:
                     search.clock.check()
                     moved = [run._replace(target=tank, start=day) if r is run else r for r in runs]

@@ -55,6 +55,10 @@ class Job:
         """The tightest bound that holds whatever the slots."""
         return min(s.bound if s.for_plant else s.plant_bound for s in self.searches)
 
+    def bound(self, slots: int) -> float:
+        """Return the tightest bound on schedules of this many slots."""
+        return min(self.plant_bound, *(s.bound if s.slots >= slots else inf for s in self.searches))
+
     def work(self) -> None:
         first = self.searches[0]
         if self._ruled_out(first):
@@ -74,15 +78,16 @@ class Job:
                     self.why = why
 
     def _tidy(self, search: Search) -> None:
-        """An earlier unloading may take more slots. It can have them if the bound still holds."""
-        if (
-            self.choose_slots
-            and search.formulation == "mos"
-            and self.plant_bound <= search.bound + 1e-6 * abs(search.bound)
-        ):
-            search = replace(search, roomy=True, bound=self.plant_bound)
+        """An earlier unloading may take more slots. It can have them, unless that loses a proof."""
         self.tidied = search
-        Tidier(search).run()
+        if self.choose_slots and search.formulation == "mos":
+            as_tight = search.bound + 1e-6 * abs(search.bound) if search.optimal else inf
+            others = [other for other in self.searches if -inf < other.bound <= as_tight]
+            widest = max([search, *others], key=lambda other: (other.roomy, other.slots))
+            self.tidied = replace(
+                widest, best=search.best, least_slots=search.slots * (not search.roomy)
+            )
+        Tidier(self.tidied).run()
 
     def _ruled_out(self, search: Search) -> bool:
         fewest, reason = fewest_slots(search.plant, search.formulation)
@@ -136,7 +141,7 @@ class Job:
     def status(self) -> str:
         """Return a line for the progress bar."""
         search = most_useful(self.searches)
-        bound = min(self.chosen.bound, self.plant_bound)
+        bound = self.bound(self.chosen.slots_used)
         margin = f"{search.best.margin:.2f} k$" if search.best else "none yet"
         shown = f"{bound:.2f} k$" if isfinite(bound) else "none yet"
         doing = (

@@ -13,9 +13,8 @@ def result_of(job: Job, stopped: bool) -> Result:
     """Report the job as it stands."""
     chosen, plant_bound = job.chosen, job.plant_bound
     best = chosen.best or most_useful(job.searches).best
-    search = replace(chosen, best=best, bound=min(chosen.bound, plant_bound))
-    if search.slots_used > search.slots:
-        search.bound = plant_bound
+    search = replace(chosen, best=best)
+    search.bound = job.bound(slots := search.slots_used)
     answer = search.best or search.relaxed
     status, cause, message = _outcome(job, search, stopped)
     # Rounding can put a replayed margin a hair above the solver's bound.
@@ -25,11 +24,9 @@ def result_of(job: Job, stopped: bool) -> Result:
         status=status,
         margin=answer.margin if answer else None,
         bound=bound if isfinite(bound) else None,
-        slots=search.slots_used,
+        slots=slots,
         schedule=answer.schedule if answer else None,
-        sequence=answer.sequence + ((),) * (search.slots_used - len(answer.sequence))
-        if answer
-        else None,
+        sequence=(answer.sequence + ((),) * slots)[:slots] if answer else None,
         iterations=tuple(search.iterations),
         method=job.method,
         formulation=search.formulation,

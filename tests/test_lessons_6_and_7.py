@@ -73,8 +73,7 @@ def test_a_near_miss_fails(name, answer, words):
     assert not feedback.passed and words in feedback.message
 
 
-def test_the_saved_benchmark_tries_a_proof_on_each_plant_at_enough_slots():
-    proofs = paper.our_benchmark().query("run == 'proof'").set_index("plant")["slots"]
-    assert proofs.to_dict() == {
-        name: cl.enough_slots(cl.load_plant(name)) for name in cl.bundled_plants()
-    }
+@pytest.mark.parametrize("name", paper.results()["plant"].unique())
+def test_the_saved_benchmark_tries_a_proof_at_enough_slots(name):
+    proof = paper.our_benchmark().set_index(["plant", "run"]).loc[(name, "proof")]
+    assert proof["slots"] == cl.enough_slots(cl.load_plant(name))

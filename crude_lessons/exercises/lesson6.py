@@ -35,7 +35,7 @@ def _keeps_composition(function: Any) -> str:
 def _draw(
     f: float, Vc: cp.Variable, V: cp.Variable, same: cp.Variable, other: cp.Variable, rng: Generator
 ) -> Trial:
-    a, b = (int(rng.choice([0, rng.integers(1, 400)])) for _ in range(2))
+    a, b = (int(rng.choice([0, int(rng.integers(1, 400))])) for _ in range(2))
     volume = a + b + int(rng.integers(1, 600))
     low, high = -f * b, (1 - f) * a
     drawn = float(np.clip(f * volume + near(rng, rng.choice([low, high]), 50), 0, volume))

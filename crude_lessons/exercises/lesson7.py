@@ -42,7 +42,8 @@ def _misprint(answer: Any) -> str:
     mended = Schedule(replace(op, volume=volume) if op.slot == slot else op for op in operations)
     report = replay(plant, mended, tolerance=1e-4)
     if not report.ok:
-        raise Wrong(f"With that change: {report.violations[0]}")
+        overdrawn = [v for v in report.violations if v.rule == "capacity"]
+        raise Wrong(f"With that change: {(overdrawn or report.violations)[0]}")
     return (
         f"With {volume:.2f} Mbbl the schedule keeps every rule, and earns {report.margin:.0f} k$, "
         "as Table S1 says."

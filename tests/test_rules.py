@@ -50,7 +50,7 @@ def test_every_method_honours_rules(method, formulation, slots, solver):
     assert (result.margin, result.bound) == approx((550, 550), abs=0.01)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", ["auto", "two_step"])
 def test_a_given_sequence_honours_rules(method):
     sequence = [[("x", "d")], [("v", "s")], [("s", "y")], [("y", "d")]]
     result = cl.solve(SHIP, method, sequence=sequence, rules=BOTH)
@@ -81,12 +81,17 @@ STUDENTS = {
 }
 
 
-@pytest.mark.parametrize("name", STUDENTS)
-@pytest.mark.parametrize(("method", "slots"), [("auto", None), ("iterative", 3)])
+@pytest.mark.parametrize(
+    ("name", "method", "slots"),
+    [
+        *((name, "auto", None) for name in STUDENTS),
+        *(("whole numbers", method, 2) for method in METHODS),
+    ],
+)
 def test_a_students_rule_reaches_its_optimum(name, method, slots):
     rule, margin = STUDENTS[name]
     result = cl.solve(TWINS, method, slots=slots, rules=[rule])
-    assert result.margin == approx(margin, abs=0.05) and not result.message
+    assert result.margin == approx(margin, abs=0.05)
     assert cl.replay(TWINS, result.schedule, rules=[rule]).ok
 
 

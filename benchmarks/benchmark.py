@@ -1,4 +1,4 @@
-"""Measure the methods, the widgets, the lessons and how the work grows with a plant's size.
+"""Measure the methods, large plants, a long run, the widgets, the lessons and growth with size.
 
 Run nothing else meanwhile. Each part prints a Markdown table; docs/benchmarks.md holds them.
 """
@@ -16,43 +16,85 @@ from typing import Any
 import nbformat
 import pandas as pd
 from nbclient import NotebookClient
+from soak import soak
 
 import crude_lessons as cl
 from crude_lessons import paper, widgets
 from crude_lessons.model.program import compile_model
 
-NOTEBOOKS = Path(__file__).resolve().parent.parent / "notebooks"
-MOS_SLOTS = {"lee1": 5, "lee2": 6, "lee3": 5, "lee4": 4, "example10": 6, "stubborn": 6}
-SOS_SLOTS = paper.results().groupby("plant")["slots"].min().to_dict() | {"stubborn": 9}
+HERE = Path(__file__).resolve().parent
+NOTEBOOKS, SAVED = HERE.parent / "notebooks", HERE.parent / "crude_lessons/measured/benchmark.csv"
+MOS_SLOTS = {
+    "example3": 5,
+    "lee1": 5,
+    "lee2": 6,
+    "lee3": 5,
+    "lee4": 4,
+    "example10": 6,
+    "stubborn": 6,
+}
+SOS_SLOTS = paper.results().groupby("plant")["slots"].min().to_dict() | {
+    "example3": 11,
+    "stubborn": 9,
+}
 RUNS: dict[str, dict[str, Any]] = {
     "two_step": {"method": "two_step", "formulation": "sos", "cuts": False},
     "iterative": {"method": "iterative", "formulation": "sos", "cuts": False},
     "scip": {"method": "global", "cuts": False},
     "auto": {"method": "auto"},
     "iterative_mos": {"method": "iterative"},
+    "proof": {"method": "auto"},
 }
 Row = dict[str, Any]
 
 
-def measure(source: str, options: dict[str, Any]) -> tuple[Row, cl.Schedule | None]:
+def measure(source: str, options: dict[str, Any]) -> Row:
     """Solve once. Runs in a process of its own, so that the peak memory is this solve's."""
     result = cl.solve(cl.load_plant(source), progress=False, **options)
-    reached = elapsed = 0.0
+    real, elapsed = [], 0.0  # when each truly mixed plan was found, and its margin
     for step in result.iterations:
         elapsed += step.seconds
-        real = step.discrepancy is not None and step.discrepancy < 1e-4
-        if real and result.margin is not None and abs(step.objective - result.margin) < 0.005:
-            reached = reached or elapsed
-    return {
+        if step.discrepancy is not None and step.discrepancy < 1e-4:
+            real.append((elapsed, step.objective))
+    row = {
         "slots": result.slots,
-        "time_limit": options["time_limit"],
+        "time_limit": options.get("time_limit", 60),
         "status": str(result.status),
         "margin": result.margin,
         "bound": result.bound,
-        "seconds_to_margin": None if result.margin is None else reached or result.seconds,
+        "holds_for": result.holds_for,
+        "seconds_to_first": None,
+        "seconds_to_margin": None,
         "seconds": result.seconds,
         "peak_mb": peak_megabytes(),
-    }, result.schedule
+    }
+    if result.margin is not None:
+        final = [seconds for seconds, margin in real if abs(margin - result.margin) < 0.005]
+        row["seconds_to_first"] = real[0][0] if real else result.seconds
+        row["seconds_to_margin"] = final[0] if final else result.seconds
+    return row
+
+
+def isolated(source: Path | str, run: str, known: float | None = None, **options: Any) -> Row:
+    """Measure a run in a fresh process, and compare it with a best known margin."""
+    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
+        try:
+            row = pool.submit(measure, str(source), RUNS[run] | options).result()
+        except ValueError as error:  # one malformed plant should not lose the others
+            print(error, file=sys.stderr)
+            row = {"status": "error"}
+    if known and row.get("margin") is not None:
+        row["percent_over_best_known"] = 100 * (row["margin"] - known) / abs(known)
+    row = {"plant": Path(source).stem, "run": run, **row}
+    print(*row.values(), file=sys.stderr, flush=True)
+    return row
+
+
+def listed(folder: Path, column: str) -> dict[str, Any]:
+    """Read a column of the folder's best-known.csv, if it has both."""
+    file = folder / "best-known.csv"
+    table = pd.read_csv(file, index_col="plant") if file.exists() else {}
+    return table[column].to_dict() if column in table else {}
 
 
 def peak_megabytes() -> float | None:
@@ -65,45 +107,46 @@ def peak_megabytes() -> float | None:
 
 
 def methods(options: argparse.Namespace) -> pd.DataFrame:
-    sources, slots, known = {name: name for name in MOS_SLOTS}, MOS_SLOTS, {}
-    if options.plants:
-        sources = {path.stem: str(path) for path in sorted(options.plants.glob("*.y*ml"))}
-        slots = {}
-        if (listing := options.plants / "best-known.csv").exists():
-            listed = pd.read_csv(listing, index_col="plant")
-            slots, known = listed["mos_slots"].to_dict(), listed["margin_kusd"].to_dict()
+    sources, slots, known = list(MOS_SLOTS), MOS_SLOTS, {}
+    if folder := options.plants:
+        sources = sorted(folder.glob("*.y*ml"))
+        slots, known = listed(folder, "mos_slots"), listed(folder, "margin_kusd")
     rows = []
-    for name, source in sources.items():
-        limit = options.cap
+    for source in sources:
+        name, limit = Path(source).stem, options.cap
         for run in (run for run in RUNS if run in options.runs):
+            count, seconds = slots.get(name), limit if run == "auto" else options.cap
             if RUNS[run].get("formulation") == "sos":
-                count = None if options.plants else SOS_SLOTS[name]
-                settings = {"slots": count, "time_limit": min(options.cap, options.paper_cap)}
-            else:
-                settings = {
-                    "slots": slots.get(name),
-                    "time_limit": limit if run == "auto" else options.cap,
-                }
-            with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
-                try:
-                    row, schedule = pool.submit(measure, source, RUNS[run] | settings).result()
-                except ValueError as error:  # one malformed plant should not lose the others
-                    print(error, file=sys.stderr)
-                    row, schedule = {"status": "error"}, None
+                count, seconds = (
+                    None if folder else SOS_SLOTS[name],
+                    min(seconds, options.paper_cap),
+                )
+            elif run == "proof":
+                count, seconds = cl.enough_slots(cl.load_plant(source)), min(seconds, 60)
+            rows.append(
+                row := isolated(source, run, known.get(name), slots=count, time_limit=seconds)
+            )
             if run == "scip" and "seconds" in row:
                 limit = min(row["seconds"], options.cap) / 10
-            if name in known and row.get("margin") is not None:
-                row["percent_over_best_known"] = (
-                    100 * (row["margin"] - known[name]) / abs(known[name])
-                )
-            if options.save and (name, run) == ("example10", "auto") and schedule:
-                schedule.save(NOTEBOOKS / "data" / "example10-schedule.csv")
-            rows.append({"plant": name, "run": run, **row})
-            print(name, run, row["status"], row.get("margin"), file=sys.stderr, flush=True)
-    table = pd.DataFrame(rows).round(2)
+    table = pd.DataFrame(rows).round(2).drop(columns="seconds_to_first", errors="ignore")
     if options.save:
-        table.to_csv(NOTEBOOKS / "data" / "benchmark.csv", index=False)
+        table.to_csv(SAVED, index=False)
     return table
+
+
+def defaults(_: argparse.Namespace) -> pd.DataFrame:
+    return pd.DataFrame(isolated(name, "auto") for name in MOS_SLOTS).round(2)
+
+
+def large(options: argparse.Namespace) -> pd.DataFrame:
+    """Run `solve(plant)`, and then SCIP on the plain MINLP with as many slots as that used."""
+    known, rows = listed(HERE / "large", "margin_kusd"), []
+    for source in sorted((HERE / "large").glob("*.yaml")):
+        rows.append(ours := isolated(source, "auto", known.get(source.stem)))
+        if "scip" in options.runs and source.stem in known:
+            settings = {"slots": ours["slots"], "time_limit": options.cap}
+            rows.append(isolated(source, "scip", known[source.stem], **settings))
+    return pd.DataFrame(rows).round(2)
 
 
 def widget_times(_: argparse.Namespace) -> pd.DataFrame:
@@ -202,7 +245,15 @@ def growth(_: argparse.Namespace) -> pd.DataFrame:
     return pd.DataFrame(rows).round(1)
 
 
-PARTS = {"methods": methods, "widgets": widget_times, "lessons": lesson_times, "growth": growth}
+PARTS = {
+    "methods": methods,
+    "defaults": defaults,
+    "large": large,
+    "soak": lambda _: soak(),
+    "widgets": widget_times,
+    "lessons": lesson_times,
+    "growth": growth,
+}
 
 
 def main() -> None:
@@ -224,7 +275,7 @@ def main() -> None:
         help="seconds per solve (default: 120); after a scip run, auto gets a tenth of its time",
     )
     parser.add_argument(
-        "--paper-cap", type=float, default=60, help="seconds per SOS solve (default: 60)"
+        "--paper-cap", type=float, default=30, help="seconds per SOS solve (default: 30)"
     )
     parser.add_argument(
         "--save", action="store_true", help="update the results that lesson 7 shows"

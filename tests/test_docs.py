@@ -8,7 +8,7 @@ import pytest
 from cases import ROOT
 
 import crude_lessons as cl
-from crude_lessons import exercises, paper, plots, widgets
+from crude_lessons import exercises, paper, plots, rules, widgets
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -43,8 +43,10 @@ def test_the_api_examples_run(tmp_path, monkeypatch):
 
 
 def test_every_exported_name_is_on_the_api_page():
-    text = (ROOT / "docs/api.md").read_text("utf-8")
-    names = [name for module in (cl, exercises, paper, plots, widgets) for name in module.__all__]
+    text = "".join((ROOT / f"docs/{page}.md").read_text("utf-8") for page in ("api", "rules"))
+    names = [
+        name for module in (cl, exercises, paper, plots, rules, widgets) for name in module.__all__
+    ]
     assert [name for name in names if not re.search(rf"[`.]{name}[`(]", text)] == []
 
 
@@ -61,7 +63,7 @@ def test_the_example_schedule_runs_on_the_example_plant(tmp_path):
 
 def test_the_benchmark_page_shows_the_run_that_lesson_7_reads():
     text = (ROOT / "docs/benchmarks.md").read_text("utf-8").replace("*", "")
-    for run in pd.read_csv(ROOT / "notebooks/data/benchmark.csv").itertuples():
+    for run in paper.our_benchmark().itertuples():
         [row] = re.findall(rf"^\| {run.plant} \| {run.run} \|.*", text, re.MULTILINE)
         margin = "none" if pd.isna(run.margin) else f"{run.margin:.2f}"
         assert f"| {margin} | {run.bound:.2f} |" in row and f"| {run.seconds:.2f} |" in row

@@ -42,14 +42,14 @@ def one_pass(search: Search, patience: int, visits: int = QUICK, seed: int = 0) 
 
 
 def prove(search: Search) -> None:
-    """Spend the rest of the time on the bound: look for a plan that claims more than the best."""
+    """Look for a plan that claims more than the best, however many nodes it takes to find none."""
     floor, program = search.floor, search.program
     better = program.with_row(program.gain / program.scale, floor / program.scale)
 
     def note(bound: float) -> None:
         search.note_bound(max(bound, floor))
 
-    outcome = search.solver.solve(better, on_bound=note)
+    outcome = search.solver.solve(better, 0.5, note)
     note(outcome.bound)
     if outcome.plan:
         _Scout(search, QUICK).visit(outcome.plan)

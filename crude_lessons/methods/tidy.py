@@ -84,7 +84,7 @@ class Tidier:
                 return dropped
 
     def _hasten_a_vessel(self) -> bool:
-        """Try each vessel in each of its tanks, on arrival, after each earlier run, and as it is."""
+        """Try each vessel in each of its tanks: on arrival, after each earlier run, as it is."""
         search, plan, random = self.search, self.best.plan, Random(0)
         runs, moment = runs_of(plan), 1e-4 * plan.net.horizon
         for run in (run for run in runs if run.source in search.plant.vessels):

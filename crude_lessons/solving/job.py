@@ -4,11 +4,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from math import inf, isfinite
 
+from ..methods.audit import audit
 from ..methods.auto import auto
 from ..methods.global_ import global_
 from ..methods.iterative import iterative
 from ..methods.local_search import local_search
 from ..methods.relaxation import relaxation
+from ..methods.rule_trial import check_rules
 from ..methods.search import Search
 from ..methods.tidy import Tidier
 from ..methods.two_step import two_step
@@ -61,6 +63,8 @@ class Job:
 
     def work(self) -> None:
         first = self.searches[0]
+        if first.rules:
+            check_rules(first.net, first.slots, first.rules, first.solver)
         if self._ruled_out(first):
             return
         if self.choose_slots or not is_small(first):
@@ -70,6 +74,7 @@ class Job:
             with self.clock.at_most(self.clock.remaining * share):
                 self._run_method(first)
                 self.finished = bool(self.clock.remaining)
+        audit(self.chosen)
         if self.method == "auto" and self.chosen.best:
             self._tidy(self.chosen)
         elif not self.chosen.best and any(search.infeasible for search in self.searches):
@@ -101,8 +106,8 @@ class Job:
         return bool(self.why)
 
     def _bound_overall(self, search: Search) -> None:
-        with self.clock.at_most(min(2, self.clock.remaining / 10)):
-            bound = search.solver.solve(overall_balance(search.net)).bound
+        with self.clock.at_most(self.clock.remaining / 2):
+            bound = search.solver.solve(overall_balance(search.net), share=0.05).bound
             if bound == -inf or not may_pay_out(search.net, search.slots, search.rules):
                 search.plant_bound = bound
                 search.note_bound(bound)

@@ -71,10 +71,10 @@ def search_in(searches: list[Search]) -> None:
                 local_search(search, rounds=4)
     if search.optimal or (search.best and binaries > MODEST and not is_small(search)):
         return
-    with clock.at_most(clock.remaining * (0.4 if search.best else 1)):
-        auto(search)
-    if search.best and search.for_plant and not search.optimal:
+    if search.best and search.for_plant:
         prove(search)
+    if not search.optimal:
+        auto(search)
 
 
 def grow(searches: list[Search], search: Search, most: int | None = None) -> Search:

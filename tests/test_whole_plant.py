@@ -1,0 +1,171 @@
+"""Enough slots, plateaus, tidy schedules and large plants: the default search."""
+
+from math import inf
+from random import Random
+
+import numpy as np
+import pytest
+from cases import LEE1, ONE_TANK, ROOT
+from hypothesis import given, settings
+from pytest import approx
+from test_properties import SEEDED, small_plants
+
+import crude_lessons as cl
+from crude_lessons import rules
+from crude_lessons.methods.dispatch import dispatch
+from crude_lessons.methods.local_search import local_search
+from crude_lessons.methods.search import Search
+from crude_lessons.methods.timetable import in_order, sequence, with_all_transfers
+from crude_lessons.model.network import Network
+from crude_lessons.model.tangents import Tangents
+from crude_lessons.solving import slots
+
+LARGE = ROOT / "benchmarks/large"
+
+
+def needless(plant, result, extra=()):
+    """The transfers without which a schedule is as good."""
+    runs, found = result.schedule.operations, []
+    for op in (op for op in runs if op.source in plant.storage_tanks):
+        report = cl.replay(plant, cl.Schedule(x for x in runs if x is not op), rules=extra)
+        found += [op] * (report.ok and report.margin > result.margin - 1e-4)
+    return found
+
+
+@pytest.fixture
+def brief(monkeypatch):
+    """Make the local search try the dispatcher's timetables only: no test may depend on time."""
+    monkeypatch.setattr(slots, "local_search", lambda s, rounds: local_search(s, 1, patience=0))
+
+
+def test_enough_slots_by_hand():
+    assert cl.enough_slots(LEE1) == 9  # feed, then a transfer before each of 2 vessels and 2 feeds
+    assert cl.enough_slots(ONE_TANK) == 1
+    with pytest.raises(TypeError, match="Expected a Plant"):
+        cl.enough_slots("lee1")
+
+
+def test_a_plant_that_needs_nearly_all_of_them():
+    # s can take the vessel only after filling y, and y needs both lots before its one run.
+    plant = ONE_TANK.replace(
+        vessels={"v": {"arrival": 0, "cargo": {"B": 100}}},
+        storage_tanks={"s": {"capacity": [0, 100], "initial": {"B": 100}}},
+        charging_tanks={
+            "c": {"demand": [10, 400]},
+            "y": {"capacity": [0, 200], "demand": [200, 200]},
+        },
+        connections=[("v", "s"), ("s", "y"), ("c", "d"), ("y", "d")],
+        flow_rates={"unloading": [0, 900], "transfer": [0, 900], "distillation": [10, 900]},
+        distillations=[2, 2],
+    )
+    # That chain has no feed from day 0 in it, so it is one short of the count.
+    assert cl.enough_slots(plant) == 5
+    assert cl.solve(plant, slots=3).cause == "slots"
+    assert cl.solve(plant, slots=4).status in ("optimal", "feasible")
+
+
+@settings(SEEDED, max_examples=8)
+@given(small_plants())
+def test_more_than_enough_slots_gain_nothing(plant):
+    plant = plant.replace(distillations=[min(plant.distillations[0], 2), 2])
+    enough = cl.enough_slots(plant)
+    result = cl.solve(plant, "global", slots=enough, time_limit=0.7)
+    bound = -inf if result.status == "infeasible" else result.bound
+    more = cl.solve(plant, slots=enough + 2, time_limit=0.7)
+    assert result.holds_for == "plant" or result.bound is None
+    assert more.margin is None or bound is None or more.margin <= bound + 0.01
+    relaxed = [cl.solve(plant, "relaxation", slots=n).margin for n in (enough, enough + 2)]
+    assert relaxed[1] == (relaxed[0] and approx(relaxed[0], abs=0.01))
+
+
+@pytest.mark.parametrize("name", ["lee1", "example3"])
+def test_a_cheap_proof_for_the_plant_comes_unasked(name):
+    plant = cl.load_plant(name)
+    for result in cl.solve(plant), cl.solve(plant, slots=cl.enough_slots(plant)):
+        assert (result.status, result.holds_for) == ("optimal", "plant")
+        assert "holds for the plant" in result.summary()
+        assert len(result.sequence) == result.slots
+
+
+def test_other_proofs_say_how_far_they_reach():
+    result = cl.solve(LEE1, slots=5)
+    assert result.status == "optimal" and "these slots only" in result.summary()
+    assert cl.solve(LEE1, sequence=result.sequence).holds_for == "sequence"
+    assert cl.solve(LEE1, slots=4).holds_for == "slots"
+    result = cl.solve(LEE1.replace(distillations=[2, 2]), slots=4)
+    assert result.holds_for == "plant" and "however many slots" in result.message
+
+
+@pytest.mark.parametrize(("number", "margin"), [(1, 1599.41), (2, 3111.30), (3, 2156.25)])
+def test_the_default_search_gets_past_a_plateau(number, margin):
+    plant = cl.load_plant(ROOT / f"tests/faults/plateau{number}.yaml")
+    assert cl.solve(plant).margin == approx(margin, abs=0.01)
+
+
+@pytest.mark.parametrize("number", ["01", "03", "10", "11"])
+def test_no_transfer_is_needless(number):
+    plant = cl.load_plant(ROOT / f"benchmarks/practice/practice{number}.yaml")
+    assert needless(plant, cl.solve(plant, slots=6)) == []
+
+
+def test_among_equal_margins_vessels_leave_early():
+    def stay(result):
+        return cl.replay(LEE1, result.schedule, rules=[rules.demurrage(1)]).costs["demurrage"]
+
+    earliest = cl.solve(LEE1, slots=5, rules=[rules.demurrage(0.1)])
+    assert cl.replay(LEE1, earliest.schedule).margin == approx(7975)
+    assert stay(cl.solve(LEE1, slots=5)) == approx(stay(earliest), abs=1e-3)
+
+
+@pytest.mark.parametrize("name", ["large1-fortnight", "large8-rotation", "large9-crossed"])
+def test_a_large_plant_gets_a_tidy_schedule_and_a_bound_that_means_something(name, brief):
+    plant = cl.load_plant(LARGE / f"{name}.yaml")
+    result = cl.solve(plant, time_limit=300)
+    assert cl.replay(plant, result.schedule).margin == result.margin
+    assert cl.replay(plant, result.schedule).ok and needless(plant, result) == []
+    assert result.holds_for == "plant" and 0 <= result.gap < 0.15
+
+
+def test_a_large_plant_keeps_rules_and_a_slot_count(brief):
+    plant = cl.load_plant(LARGE / "large2-fortnight.yaml")
+    extra = [rules.settling(0.5), rules.demurrage(50), rules.maintenance("s1", 6, 8)]
+    result = cl.solve(plant, rules=extra, time_limit=300)
+    report = cl.replay(plant, result.schedule, rules=extra)
+    assert report.ok and report.margin == result.margin < report.gross_margin
+    result = cl.solve(plant, slots=18, time_limit=300)
+    assert result.slots == len(result.sequence) == 18 and cl.replay(plant, result.schedule).ok
+
+
+def test_changes_improve_on_the_dispatcher():
+    plant, margins = cl.load_plant(LARGE / "large2-fortnight.yaml"), []
+    for patience in (0, 1):
+        clock = cl.solvers.clock.Clock(300)
+        search = Search(plant, 1, "mos", (), cl.solvers.Solver("scip", clock), roomy=True)
+        local_search(search, 1, patience)
+        margins.append(search.best.margin)
+    assert margins[1] > margins[0] + 1
+
+
+def test_the_overall_balance_proves_a_large_plant_infeasible():
+    plant = cl.load_plant(LARGE / "large1-fortnight.yaml")
+    huge = {name: {"cargo": {"B": 1100}} for name in plant.vessels}
+    tight = {name: {"capacity": [50, 1150]} for name in plant.storage_tanks}
+    small = {name: {"capacity": [50, 420]} for name in plant.charging_tanks}
+    few = [pipe for pipe in plant.connections if pipe.source != "s1" or pipe.target == "c1"]
+    only_s1 = [pipe for pipe in few if pipe.source not in plant.vessels or pipe.target == "s1"]
+    plant = plant.replace(
+        vessels=huge, storage_tanks=tight, charging_tanks=small, connections=only_s1
+    )
+    result = cl.solve(plant, time_limit=3)
+    assert (result.status, result.holds_for) == ("infeasible", "plant")
+
+
+def test_the_tangents_are_the_slopes_of_true_mixing():
+    net = Network(cl.load_plant("lee3"))
+    Z, _ = sequence(net, with_all_transfers(net, in_order(net, dispatch(net, Random(0)))))
+    tangents, random = Tangents(net), np.random.default_rng(0)
+    volumes = random.uniform(0.5, 1, int(Z.sum()))
+    nearby = volumes + 1e-3 * random.normal(size=len(volumes))
+    guess, truth = (tangents.at(Z, at) @ np.append(nearby, 1) for at in (volumes, nearby))
+    assert abs(guess - truth).max() < 1e-6
+    assert abs(tangents.at(Z, volumes) @ np.append(volumes, 1) - truth).max() > 1e-4

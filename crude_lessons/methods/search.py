@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache, partial
 from math import inf
+from random import Random
 
 from ..data.plant import Plant
 from ..data.rule import Rule
@@ -56,6 +57,7 @@ class Search:
     bound: float = inf
     plant_bound: float = inf  # known beforehand, whatever the slots
     iterations: list[Iteration] = field(default_factory=list)
+    random: Random = field(default_factory=lambda: Random(0))  # seeded, so that runs repeat
     gave_up: str = ""  # why the method ended without a schedule
 
     @property

@@ -1,7 +1,6 @@
 """Among schedules of equal margin, prefer vessels that leave early and no needless transfer."""
 
 from dataclasses import replace
-from random import Random
 
 from ..data.schedule import Operation, Schedule
 from ..model.plan import Plan
@@ -85,7 +84,7 @@ class Tidier:
 
     def _hasten_a_vessel(self) -> bool:
         """Try each vessel in each of its tanks: on arrival, after each earlier run, as it is."""
-        search, plan, random = self.search, self.best.plan, Random(0)
+        search, plan = self.search, self.best.plan
         runs, moment = runs_of(plan), 1e-4 * plan.net.horizon
         for run in (run for run in runs if run.source in search.plant.vessels):
             arrival = search.plant.vessels[run.source].arrival
@@ -94,7 +93,7 @@ class Tidier:
                 for _, tank in search.net.pipes_out_of[run.source]:
                     search.clock.check()
                     moved = [run._replace(target=tank, start=day) if r is run else r for r in runs]
-                    new = evaluate(search, moved, self.floor, random, rough=False)
+                    new = evaluate(search, moved, self.floor, rough=False)
                     if new and _stay(new.plan) < _stay(plan) - moment and self._take(new):
                         return True
         return False

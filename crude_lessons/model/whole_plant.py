@@ -1,5 +1,7 @@
 """What holds for a plant whatever the slot count."""
 
+from dataclasses import replace
+
 from ..data.plant import Plant
 from . import constraints as shared
 from .constraints import times
@@ -45,4 +47,4 @@ def overall_balance(net: Network) -> Program:
         m.Vc >= times(net.cargo_crudes, m.Z @ net.stream_pipe.T),
         times(1.0 * net.is_unloading, m.V) <= times(net.cargo, m.Z),
     ]
-    return compile_rows(m, shared.gross_margin(m), rows)
+    return replace(compile_rows(m, shared.gross_margin(m), rows), plain=True)

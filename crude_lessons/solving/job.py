@@ -106,8 +106,8 @@ class Job:
         return bool(self.why)
 
     def _bound_overall(self, search: Search) -> None:
-        with self.clock.at_most(self.clock.remaining / 2):
-            bound = search.solver.solve(overall_balance(search.net), share=0.05).bound
+        with self.clock.at_most(min(3, self.clock.remaining / 2)):
+            bound = search.solver.solve(overall_balance(search.net), share=0.2).bound
             if bound == -inf or not may_pay_out(search.net, search.slots, search.rules):
                 search.plant_bound = bound
                 search.note_bound(bound)

@@ -27,30 +27,40 @@ def open_search(searches: list[Search]) -> None:
     """Find the best schedule with any number of slots. Each search is appended as it starts."""
     first, clock = searches[0], searches[0].clock
     searches.append(whole := replace(first, slots=enough_slots(first.plant), roomy=True))
-    if not is_small(first):
-        with clock.at_most(clock.remaining * 0.8):
-            while not whole.best:
-                local_search(whole, rounds=1)
-        if whole.best:
-            local_search(whole, rounds=4)
-        else:  # perhaps there is none
-            grow(searches, first)
+    if is_small(first):
+        _search_small(searches, first, whole)
         return
-    with clock.at_most(clock.remaining * 0.7):
-        last = grow(searches, first)
-    whole.best = last.best
-    binaries = whole.slots * len(first.plant.connections)
+    with clock.at_most(clock.remaining * 0.8):
+        while not whole.best:
+            local_search(whole, rounds=1, patience=1)
+    if whole.best:
+        local_search(whole, rounds=4)
+    else:  # perhaps there is none
+        grow(searches, first)
+
+
+def _search_small(searches: list[Search], first: Search, whole: Search) -> None:
+    clock, binaries = first.clock, whole.slots * len(first.plant.connections)
+    if binaries > TINY:  # the MILP may take a while to find its first schedule
+        with clock.at_most(clock.remaining / 10):
+            local_search(whole, rounds=1, patience=0)
+    with clock.at_most(clock.remaining * (0.7 if binaries <= MODEST else 0.35)):
+        grow(searches, first)
+    last = searches[-1] if searches[-1] is not whole else first
+    whole.best = most_useful(searches).best
     # If the bound is not even met with fewer slots, no proof is to be had with more.
     if not whole.optimal and binaries <= (MODEST if last.optimal or not last.best else TINY):
         with clock.at_most(clock.remaining / 3):
             one_pass(whole, PATIENCE if binaries <= TINY else PROOF)
     if not whole.infeasible:
-        with clock.at_most(clock.remaining / 2):
+        with clock.at_most(clock.remaining * (1 if whole.best else 0.5)):
             local_search(whole, rounds=3)
-    if not (whole.best or whole.infeasible or last.infeasible):
+    if whole.best or whole.infeasible:
+        return
+    if not last.infeasible:
         with clock.at_most(clock.remaining * 0.7):
             auto(last)
-    if last.infeasible and binaries <= TINY and not (whole.best or whole.infeasible):
+    if last.infeasible and binaries <= TINY:
         with clock.at_most(clock.remaining / 10):
             global_(whole)
 
@@ -63,7 +73,8 @@ def search_in(searches: list[Search]) -> None:
         if is_small(search):
             with clock.at_most(clock.remaining / 3):
                 first = replace(search, slots=fewest_slots(search.plant, "mos")[0])
-                search.best = grow(searches, first, most=search.slots - 1).best
+                grow(searches, first, most=search.slots - 1)
+            search.best = searches[-1].best
             with clock.at_most(clock.remaining / 5):
                 local_search(search, rounds=1)
         else:
@@ -77,8 +88,8 @@ def search_in(searches: list[Search]) -> None:
         auto(search)
 
 
-def grow(searches: list[Search], search: Search, most: int | None = None) -> Search:
-    """Search with one more slot each time, until a slot more gains nothing. Return the last.
+def grow(searches: list[Search], search: Search, most: int | None = None) -> None:
+    """Search with one more slot each time, until a slot more gains nothing.
 
     Each starts from the best schedule so far, which also fits in more slots.
     """
@@ -101,7 +112,7 @@ def grow(searches: list[Search], search: Search, most: int | None = None) -> Sea
             or search.slots >= most
             or not (clock.remaining and fits(plant, search.slots + 1, "mos"))
         ):
-            return search
+            return
         search = replace(search, slots=search.slots + 1, bound=search.plant_bound)
 
 

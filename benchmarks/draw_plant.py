@@ -55,7 +55,7 @@ def _dispatched(
     charging = {f"c{i + 1}": random.randrange(350, 700, 10) for i in range(tanks)}
     level: dict[str, float] = {**stores, **charging}
     free = dict.fromkeys([*level, "berth", *(f"d{i + 1}" for i in range(cdus))], 0.0)
-    sources = {c: random.sample(list(stores), 4) for c in charging}
+    sources = {c: random.sample(list(stores), min(4, len(stores))) for c in charging}
     pipes = {(s, c) for c in charging for s in sources[c]}
     for i, c in enumerate(charging):
         pipes |= {(c, f"d{(i + k) % cdus + 1}") for k in range(1 + shared)}

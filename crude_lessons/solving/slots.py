@@ -78,8 +78,7 @@ def search_in(searches: list[Search]) -> None:
             with clock.at_most(clock.remaining / 5):
                 local_search(search, rounds=1)
         else:
-            with clock.at_most(clock.remaining * 0.9):
-                local_search(search, rounds=4)
+            local_search(search, rounds=4)
     if search.optimal or (search.best and binaries > MODEST and not is_small(search)):
         return
     if search.best and search.for_plant:

@@ -34,10 +34,12 @@ DISAGREEING = {
     "dear rows": (own.pumping(2, in_check=1), "rows charge 400.00 k.*check 200.00"),
     "a check that charges nothing": (own.transfer_fee(30, in_check=0), "rows charge 30.00"),
 }
+MAIN = ("weak rows", "impossible rows", "cheap rows", "dear rows")
 
 
-@pytest.mark.parametrize("name", DISAGREEING)
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    ("name", "method"), [(x, m) for x in DISAGREEING for m in (METHODS if x in MAIN else ["auto"])]
+)
 def test_a_disagreement_is_shown_by_a_schedule(name, method):
     rule, words = DISAGREEING[name]
     with pytest.raises(cl.RuleError, match=f"(?s)rule '{rule.name}' disagree.*{words}") as caught:

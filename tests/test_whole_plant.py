@@ -169,3 +169,9 @@ def test_the_tangents_are_the_slopes_of_true_mixing():
     guess, truth = (tangents.at(Z, at) @ np.append(nearby, 1) for at in (volumes, nearby))
     assert abs(guess - truth).max() < 1e-6
     assert abs(tangents.at(Z, volumes) @ np.append(volumes, 1) - truth).max() > 1e-4
+
+
+def test_a_transfer_is_not_split_for_nothing():
+    runs = cl.solve(cl.load_plant("stubborn"), slots=6).schedule.operations
+    places = {(op.pipe, op.slot) for op in runs if op.source in ("s1", "s2")}
+    assert places and not any((pipe, slot + 1) in places for pipe, slot in places)

@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 
+from ..data.plant import Plant
 from ..data.schedule import Operation, Schedule
 from ..model.plan import Plan
 from ..physics.report import replay
 from .local_search import evaluate
 from .repair import Repaired, repair
 from .search import Search
-from .timetable import runs_of, sequence
+from .timetable import Run, runs_of, sequence
 from .verdict import judge
 
 EQUAL = 1e-7  # margins within this share of each other are equal
@@ -58,8 +59,11 @@ class Tidier:
         layouts = [(Z, V)]
         if self.free:
             slots = 0 if search.roomy else search.slots
-            layouts.insert(0, sequence(search.net, runs_of(replace(plan, Z=Z)), slots))
-        for Z, V in layouts:  # a rule may need the slots as they are
+            runs = runs_of(replace(plan, Z=Z))
+            layouts[:0] = [
+                sequence(search.net, each, slots) for each in (_joined(search.plant, runs), runs)
+            ]
+        for Z, V in layouts:  # a rule may need the runs or the slots as they are
             if self._take(repair(search, Z, V, reach=0)):
                 return
             # A needless trickle may still have made up the last digits of a demand.
@@ -97,6 +101,24 @@ class Tidier:
                     if new and _stay(new.plan) < _stay(plan) - moment and self._take(new):
                         return True
         return False
+
+
+def _joined(plant: Plant, runs: list[Run]) -> list[Run]:
+    """Make one transfer of two, where nothing that conflicts with them comes between."""
+    joined: list[Run] = []
+    latest: dict[tuple[str, str], int] = {}
+    for run in runs:
+        if (k := latest.get(run[:2])) is not None:
+            joined[k] = joined[k]._replace(volume=joined[k].volume + run.volume)
+            continue
+        if run.source in plant.storage_tanks:
+            latest[run[:2]] = len(joined)
+        else:
+            latest = {
+                (s, c): k for (s, c), k in latest.items() if s != run.target and c != run.source
+            }
+        joined.append(run)
+    return joined
 
 
 def _stay(plan: Plan) -> float:

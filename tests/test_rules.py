@@ -124,20 +124,25 @@ def test_the_view_is_in_days_and_mbbl():
     assert plan.E[1, SHIP.connections.index(("s", "y"))] == approx(3)
 
 
-@pytest.mark.parametrize("how", ["append", "extend", "insert", "+=", "alias +=", "="])
+@pytest.mark.parametrize("how", ["append", "extend", "insert", "+=", "="])
 def test_adding_to_the_constraints_takes_effect(how):
     model = cl.build_model(SHIP, 3)
     row, alias = model.named.pipe("s", "y").volume <= 120, model.constraints
     if how == "+=":
         model.constraints += [row]
-    elif how == "alias +=":
-        alias += [row]
     elif how == "=":
         model.constraints = [*alias, row]
     else:
         getattr(alias, how)(*{"append": [row], "extend": [[row]], "insert": [0, row]}[how])
     assert cl.solve_milp(model).margin == approx(700)
     assert model.families["added"] == [row]
+
+
+def test_a_longer_list_of_ones_own_leaves_the_model_alone():
+    model = cl.build_model(SHIP, 3)
+    mine = model.constraints
+    mine += [model.named.pipe("s", "y").volume <= 120]  # as released programs build a cp.Problem
+    assert len(mine) == len(model.constraints) + 1
 
 
 def test_only_constraints_can_be_appended():

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from numbers import Integral
-from typing import Self, SupportsIndex
+from typing import SupportsIndex
 
 import cvxpy as cp
 
@@ -122,10 +122,6 @@ class _Appendable(Constraints):
 
     def append(self, row: cp.Constraint) -> None:
         self.extend([row])
-
-    def __iadd__(self, rows: Iterable[cp.Constraint]) -> Self:  # type: ignore[override,misc]
-        self.extend(rows)
-        return self
 
     def insert(self, _index: SupportsIndex, row: cp.Constraint) -> None:
         self.extend([row])

@@ -34,6 +34,9 @@ class View(Selector["Runs"]):
         known("crude", crude, list(self.plant.crudes))
         return self._source.Lc @ np.array([net.unit * (s == (tank, crude)) for s in net.stocks])
 
+    def __repr__(self) -> str:
+        return f"<{self.plant.name} by name, {self.slots} slots>"
+
     def _select(self, pipes: Sequence[Pipe]) -> "Runs":
         return Runs(self._source, pipes)
 

@@ -129,6 +129,9 @@ class Job:
         with self.clock.at_most(self.clock.remaining / 3):
             if is_small(search):
                 grow(trials, trials[0])
+                # Growth stops where one slot more gains nothing, though two more may.
+                trials.append(replace(trials[-1], roomy=True, bound=search.plant_bound))
+                local_search(trials[-1], rounds=1, patience=0)
             else:
                 trials[0].roomy = True
                 local_search(trials[0], rounds=1, patience=0)

@@ -103,7 +103,8 @@ def test_ctrl_c_ends_the_solves_of_a_sweep_in_threads():
 
     def press_stop(_):
         solving.append(threading.current_thread())
-        signal.raise_signal(signal.SIGINT)
+        if len(solving) == 1:  # rows are asked for more than once
+            signal.raise_signal(signal.SIGINT)
         return []
 
     with joblib.parallel_config(backend="threading"), pytest.raises(KeyboardInterrupt):

@@ -35,7 +35,7 @@ def needless(plant, result, extra=()):
 @pytest.fixture
 def brief(monkeypatch):
     """Make the local search try the dispatcher's timetables only: no test may depend on time."""
-    monkeypatch.setattr(slots, "local_search", lambda s, rounds: local_search(s, 1, patience=0))
+    monkeypatch.setattr(slots, "local_search", lambda s, **_: local_search(s, 1, patience=0))
 
 
 def test_enough_slots_by_hand():
@@ -137,7 +137,7 @@ def test_a_large_plant_keeps_rules_and_a_slot_count(brief):
 
 
 def test_changes_improve_on_the_dispatcher():
-    plant, margins = cl.load_plant(LARGE / "large2-fortnight.yaml"), []
+    plant, margins = cl.load_plant(LARGE / "large1-fortnight.yaml"), []
     for patience in (0, 1):
         clock = cl.solvers.clock.Clock(300)
         search = Search(plant, 1, "mos", (), cl.solvers.Solver("scip", clock), roomy=True)

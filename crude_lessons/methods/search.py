@@ -112,10 +112,7 @@ class Search:
         """The margin that a plan must claim to count as better than the best so far."""
         if self.best is None:
             return -inf
-        claimed = (
-            min(self.best.margin, self.best.plan.margin) if self.best.remarks else self.best.margin
-        )
-        return claimed + 1e-7 * max(abs(claimed), self.net.scale)
+        return self.best.margin + 1e-7 * max(abs(self.best.margin), self.net.scale)
 
     @property
     def infeasible(self) -> bool:

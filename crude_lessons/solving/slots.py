@@ -16,6 +16,7 @@ PATIENCE = 1500  # nodes; a count that is only being tried gets fewer than one t
 # proof is still worth a try.
 TINY, SMALL, MODEST = 100, 140, 350
 PROOF = 200  # nodes for that try
+ROUNDS = 16  # of the local search without a gain, where it is the main method
 
 
 def is_small(search: Search) -> bool:
@@ -34,7 +35,7 @@ def open_search(searches: list[Search]) -> None:
         while not whole.best:
             local_search(whole, rounds=1, patience=1)
     if whole.best:
-        local_search(whole, rounds=4)
+        local_search(whole, rounds=ROUNDS)
     else:  # perhaps there is none
         grow(searches, first)
 
@@ -54,7 +55,7 @@ def _search_small(searches: list[Search], first: Search, whole: Search) -> None:
             one_pass(whole, PATIENCE if binaries <= TINY else PROOF)
     if not whole.infeasible:
         with clock.at_most(clock.remaining * (1 if whole.best else 0.5)):
-            local_search(whole, rounds=3)
+            local_search(whole, rounds=3 if binaries <= MODEST else ROUNDS)
     if whole.best or whole.infeasible:
         return
     if not last.infeasible:
@@ -78,7 +79,7 @@ def search_in(searches: list[Search]) -> None:
             with clock.at_most(clock.remaining / 5):
                 local_search(search, rounds=1)
         else:
-            local_search(search, rounds=4)
+            local_search(search, rounds=ROUNDS)
     if search.optimal or (search.best and binaries > MODEST and not is_small(search)):
         return
     if search.best and search.for_plant:

@@ -7,7 +7,7 @@ import sys
 
 import cvxpy as cp
 import pytest
-from cases import LEE1, METHODS, ONE_TANK
+from cases import LEE1, METHODS, ONE_TANK, ROOT
 from pytest import approx
 
 import crude_lessons as cl
@@ -154,3 +154,9 @@ def test_a_solve_is_quiet_when_nobody_watches(capfd, monkeypatch):
     monkeypatch.delitem(sys.modules, "ipykernel", raising=False)
     cl.solve(EXAMPLE10, "global", slots=6, time_limit=2)
     assert capfd.readouterr() == ("", "")
+
+
+def test_presolving_ends():
+    # Without a limit on its rounds, PySCIPOpt 6.1 never leaves it on this plant.
+    plant = cl.load_plant(ROOT / "tests/faults/plateau1.yaml")
+    assert cl.solve(plant, "global", slots=4).margin == approx(1599.41, abs=0.01)

@@ -111,6 +111,8 @@ class Scip:
                 self.model.interruptSolve()  # unlike the limit, this reaches into Ipopt
 
     def optimize(self) -> Outcome:
+        # The SCIP in PySCIPOpt 6.1 can presolve for ever. Otherwise far fewer rounds are used.
+        self.model.setParam("presolving/maxrounds", 200)
         self.model.setParam("limits/time", min(self.clock.remaining, 1e9))
         with self.clock.interrupting(self.stop):
             self.model.optimizeNogil()

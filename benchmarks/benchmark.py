@@ -275,7 +275,7 @@ def main() -> None:
         help="seconds per solve (default: 120); after a scip run, auto gets a tenth of its time",
     )
     parser.add_argument(
-        "--paper-cap", type=float, default=20, help="seconds per SOS solve (default: 20)"
+        "--paper-cap", type=float, default=60, help="seconds per SOS solve (default: 60)"
     )
     parser.add_argument(
         "--save", action="store_true", help="update the results that lesson 7 shows"

@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import cvxpy as cp
 import pytest
@@ -30,6 +31,23 @@ def test_a_model_solves_in_plain_cvxpy_to_the_same_optimum():
     model = cl.build_model(LEE1, 5, cuts=True)
     problem = cp.Problem(cp.Maximize(model.objective), model.constraints)
     assert problem.solve(solver=cp.HIGHS, time_limit=100, mip_rel_gap=1e-7) == approx(7975)
+
+
+@pytest.mark.parametrize(
+    ("method", "solver", "margin"),
+    [("relaxation", "highs", 8740), ("auto", "scip", 8544.89)],  # auto's repairs use HiGHS
+)
+def test_a_rule_may_run_highs_with_a_thread_count_of_its_own(method, solver, margin):
+    def with_an_lp_of_its_own(m):
+        x = cp.Variable()
+        cp.Problem(cp.Maximize(x), [x <= 1]).solve(solver=cp.HIGHS, threads=2, time_limit=10)
+        return []
+
+    plant, rules = cl.load_plant("lee3"), [with_an_lp_of_its_own]
+    options = {"slots": 5, "solver": solver, "rules": rules}
+    with ThreadPoolExecutor(1) as fresh:  # earlier tests have fixed this thread's count
+        result = fresh.submit(cl.solve, plant, method, **options).result()
+    assert result.margin == approx(margin, abs=0.01)
 
 
 def test_an_infeasible_solve_does_not_return_the_plan_before_it():

@@ -28,6 +28,13 @@ def _load(
     return highs
 
 
+def _run(highs: Any) -> None:
+    # HiGHS refuses our thread count if the user's own code ran it in this thread with another.
+    if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == _STATUS.kNotset:
+        highs.setOptionValue("threads", 0)  # use those that it has
+        highs.run()
+
+
 def solve_milp(
     program: Program, clock: Clock, share: float, on_bound: Callable[[float], object]
 ) -> Outcome:
@@ -46,7 +53,7 @@ def solve_milp(
     clock.check()
     highs.setOptionValue("mip_rel_gap", GAP)
     highs.setOptionValue("time_limit", clock.remaining)
-    highs.run()
+    _run(highs)
     status, info = highs.getModelStatus(), highs.getInfo()
     if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
         return Outcome(None, -inf, finished=True)
@@ -132,7 +139,7 @@ class WarmLP:
             highs.setBasis(basis)
         highs.setOptionValue("presolve", "on" if len(self.whole) else "off")
         highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
-        highs.run()
+        _run(highs)
         if highs.getModelStatus() != _STATUS.kOptimal:
             return None
         x = np.array(highs.getSolution().col_value)
